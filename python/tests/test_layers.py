@@ -12,9 +12,9 @@ CRATES = Path(__file__).parents[2] / "crates"
 # Within each of these modules, a child may import only from its own line and those above.
 LAYERS = {
     (): [
-        "message units text memory backend",
+        "message words memory backend",
         "error",
-        "number",
+        "released number",
         "real limits",
         "threads form inputs",
         "problem",

@@ -5,16 +5,10 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Result, bail};
-pub(crate) use ksum_request::words::{counted, grouped};
 
 /// A line on standard error. Unlike `eprintln!`, it does not panic if nobody listens.
 pub(crate) fn note(message: impl Display) {
     let _ = writeln!(std::io::stderr(), "ksum: {message}");
-}
-
-/// The items with commas between them.
-pub(crate) fn listed(items: impl IntoIterator<Item: Display>) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
 }
 
 /// One line of JSON on standard output.

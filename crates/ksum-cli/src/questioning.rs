@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Once;
 
 use anyhow::{Result, ensure};
+use ksum::internal::MessageKind;
 use ksum::{Limits, Matrix, Real};
 use ksum_io::ProcessOracle;
 use ksum_request::decide::{Point, Sizes, Source, long_work_note, parse_real_target};
@@ -64,7 +65,7 @@ impl ProblemFlags {
 
     /// Names the file of hyperplanes in an error about it.
     pub(crate) fn explain(&self, error: ksum::Error) -> anyhow::Error {
-        let is_about_file = error.message().is_some_and(|message| message.kind == "hyperplane_length");
+        let is_about_file = error.is(MessageKind::HyperplaneLength);
         match self.hyperplanes.as_deref().filter(|_| is_about_file) {
             Some(path) => anyhow::Error::from(error).context(display_name(path)),
             None => error.into(),

@@ -31,11 +31,13 @@ fn flag(setting: &Setting) -> String {
 
 #[cfg(test)]
 mod tests {
+    use ksum::internal::MessageKind;
+
     use super::*;
 
     #[test]
     fn settings_become_flags_that_are_safe_to_paste() {
-        let message = Message::new("test", "no sign")
+        let message = Message::of(MessageKind::Advice, "no sign")
             .with_remedy("use", Setting::to("sign_column", "$(rm x)"))
             .with_remedy("try", Setting::to("k", "..5"));
         assert_eq!(of_message(&message), "no sign; use --sign-column '$(rm x)', or try -k ..5");

@@ -3,13 +3,14 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
+use ksum::internal::MessageKind;
 use ksum::{Error, Real};
 use ksum_io::WholeFile;
 use ksum_request::decide::{DecideReport, DecideRequest, Point, Sizes, Source, VerifyRequest};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
-use crate::error::{OrRaise, read_file, reason, worded};
+use crate::error::{OrRaise, read_file, worded};
 use crate::job::{GivenLimits, Job};
 use crate::locate::Matrix;
 use crate::number::{Exact, Numbers};
@@ -149,7 +150,7 @@ impl Report {
         Report {
             solutions: decision.solutions().collect(),
             complete: decision.complete,
-            stop: decision.stop.map(reason),
+            stop: decision.stop.map(ksum::Stop::name),
             signs: report.signs(),
             n: report.problem.variables(),
             hyperplanes: report.problem.hyperplane_count(),
@@ -162,7 +163,7 @@ impl Report {
             max_bits: decision.max_bits,
             rounds: decision.rounds.iter().map(|round| (round.queries, round.remaining)).collect(),
             // An early end is an exception here, and no warning.
-            warnings: report.notes.iter().filter(|note| note.kind != "stopped").map(worded).collect(),
+            warnings: report.notes.iter().filter(|note| !note.is(MessageKind::Stopped)).map(worded).collect(),
         }
     }
 }

@@ -3,7 +3,8 @@
 use std::io;
 use std::path::Path;
 
-use ksum::{Error, Message, Setting, SettingValue, Stop};
+use ksum::internal::MessageKind;
+use ksum::{Error, Message, Setting, SettingValue};
 use pyo3::exceptions::PyOSError;
 use pyo3::import_exception;
 use pyo3::prelude::*;
@@ -40,7 +41,7 @@ fn exception(error: Error) -> PyErr {
             Err(cause) => exception(cause.downcast().map_or_else(|other| invalid(&other), |own| *own)),
         },
         Error::Io(cause) => cause.into(),
-        Error::Stopped(stop) => Incomplete::new_err(reason(stop)),
+        Error::Stopped(stop) => Incomplete::new_err(stop.name()),
         Error::TooLarge(message) => TooLarge::new_err(message),
         Error::Unreadable(message) => Unreadable::new_err(message),
         Error::Contradiction => Contradiction::new_err(error.to_string()),
@@ -66,16 +67,7 @@ pub(crate) fn worded(message: &Message) -> String {
 }
 
 pub(crate) fn invalid(cause: &dyn std::fmt::Display) -> Error {
-    Error::Invalid(cause.to_string())
-}
-
-/// As `Incomplete.reason` gives it.
-pub(crate) fn reason(stop: Stop) -> &'static str {
-    match stop {
-        Stop::Time => "time",
-        Stop::Memory => "memory",
-        _ => "cancelled",
-    }
+    Error::of(MessageKind::Invalid, cause)
 }
 
 /// Reads a stored proof or index. A failure names the file.

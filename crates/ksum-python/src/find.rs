@@ -8,7 +8,7 @@ use std::thread::JoinHandle;
 
 use ksum::{Error, FindProgress, FindResult, Limits, Match, Message, ShardId, Stop};
 use ksum_request::find::{
-    ColumnTarget, Columns, LongSearchNotice, Outcome, Question, Search, ShardMerger, Tolerance, stop_name,
+    ColumnTarget, Columns, LongSearchNotice, Outcome, Question, Search, ShardMerger, Tolerance,
 };
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -140,7 +140,7 @@ impl From<Outcome> for SearchOutcome {
         SearchOutcome {
             found: result.found,
             complete: result.complete,
-            stop: stop.map(|stop| stop_name(stop).into()),
+            stop: stop.map(|stop| stop.name().into()),
             solution: result.solution.map(to_found),
             count: result.count.map(|count| Exact(count.into())),
             unique: result.unique,
@@ -172,7 +172,7 @@ impl From<SearchOutcome> for FindResult {
 }
 
 fn stop_named(name: &str) -> Stop {
-    [Stop::Time, Stop::Memory].into_iter().find(|&stop| stop_name(stop) == name).unwrap_or(Stop::Cancelled)
+    [Stop::Time, Stop::Memory].into_iter().find(|&stop| stop.name() == name).unwrap_or(Stop::Cancelled)
 }
 
 /// A listener that hands the notice of a long search to `send`.

@@ -1,6 +1,7 @@
 //! Exact amounts as machine integers: each is a count of the smallest unit that occurs, such as a cent.
 
-use ksum::{Error, Integer, Message, Notation, Number, Sign};
+use ksum::internal::MessageKind;
+use ksum::{Error, Integer, Notation, Number, Sign};
 
 pub(crate) type Units = i128;
 
@@ -72,7 +73,7 @@ fn too_long(number: &Number) -> Error {
         "the amount {shown} cannot be reconciled: written with the decimal places of the other amounts, \
          each must have at most {MAX_DIGITS} digits"
     );
-    Error::refused(Message::new("amount_too_long", text))
+    Error::of(MessageKind::AmountTooLong, text)
 }
 
 #[cfg(test)]

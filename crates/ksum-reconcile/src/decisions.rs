@@ -1,6 +1,7 @@
 //! What a person has already accepted or rejected.
 
-use ksum::{Error, Message, Number};
+use ksum::internal::MessageKind;
+use ksum::{Error, Number};
 use rustc_hash::FxHashSet;
 
 use crate::options::{Options, Rows};
@@ -25,7 +26,7 @@ impl Decisions {
         items: &[Record],
         zero: &Number,
     ) -> Result<Self, Error> {
-        let invalid = |text: &str| Err(Error::invalid(Message::new("invalid_decision", text)));
+        let invalid = |text: &str| Err(Error::of(MessageKind::InvalidDecision, text));
         let (is_ledger, payments) = (payments.is_none(), payments.unwrap_or_default());
         for rows in options.accepted.iter().chain(&options.rejected) {
             if rows.payments.iter().any(|&it| it >= payments.len())

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use ksum::internal::MessageKind;
 use ksum::{Error, Limits, Message, Number, Setting, Sign};
 use serde::Serialize;
 
@@ -122,8 +123,8 @@ impl Options {
 
     pub(crate) fn check(&self) -> Result<(), Error> {
         let invalid = |name, rule: &str| {
-            Err(Error::invalid(
-                Message::new("invalid_option", "").then_setting(Setting::named(name)).then(rule),
+            Err(Error::from(
+                Message::of(MessageKind::InvalidOption, "").then_setting(Setting::named(name)).then(rule),
             ))
         };
         let is_rate = |rate: &Number| rate.sign() == Sign::Positive && *rate < Number::from(1);

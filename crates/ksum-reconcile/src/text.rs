@@ -44,19 +44,3 @@ pub(crate) fn serial(reference: &str) -> Vec<(usize, String)> {
     let numbers = words(reference).into_iter().filter(|word| is_number(word));
     numbers.map(|word| word.trim_start_matches('0').to_owned()).map(|digits| (digits.len(), digits)).collect()
 }
-
-/// `a, b and c`, cut short if there are many.
-pub(crate) fn listed(names: &[String]) -> String {
-    const SHOWN: usize = 8;
-    match names {
-        [] => String::new(),
-        [only] => only.clone(),
-        _ if names.len() > SHOWN => format!("{} and {} more", names[..SHOWN].join(", "), names.len() - SHOWN),
-        [others @ .., last] => format!("{} and {last}", others.join(", ")),
-    }
-}
-
-/// `1 day`, `3 days`.
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}

@@ -11,6 +11,7 @@
 pub mod decide;
 pub mod find;
 pub mod locate;
+mod range;
 pub mod read;
 pub mod reconcile;
 mod sizes;

@@ -3,8 +3,11 @@
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use ksum::{Error, Message};
+use ksum::Error;
+use ksum::internal::MessageKind;
 use serde::Deserialize;
+
+use crate::range::parse_range;
 
 /// How many values make a solution: `3`, `2..5`, `..5` or `1..`. In JSON it is such a string, or a number.
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
@@ -33,15 +36,11 @@ impl FromStr for Sizes {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let invalid = |cause| Error::invalid(Message::new("invalid_value", cause));
-        let (least, most) = text.split_once("..").unwrap_or((text, text));
-        let size = |size: &str, if_open: usize| match size.trim() {
-            "" if text.contains("..") => Ok(if_open),
-            size => {
-                size.parse().map_err(|_| invalid("give a size such as 3, or a range such as 2..5 or ..5"))
-            }
+        let invalid = |cause| Error::of(MessageKind::InvalidValue, cause);
+        let Some(sizes) = parse_range(text, 1..=usize::MAX) else {
+            return Err(invalid("give a size such as 3, or a range such as 2..5 or ..5"));
         };
-        match (size(least, 1)?, size(most.strip_prefix('=').unwrap_or(most), usize::MAX)?) {
+        match sizes.into_inner() {
             (0, _) | (_, 0) => Err(invalid("a size must be at least 1")),
             (least, most) if least > most => Err(invalid("the range is empty; put the smaller size first")),
             (least, most) => Ok(Sizes(least..=most)),

@@ -1,26 +1,8 @@
-//! Counts, sizes and times in ordinary words.
+//! Estimates, sizes and times in ordinary words.
 
-use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-/// A count with its thousands marked: `3,162,510`.
-pub fn grouped(count: impl Display) -> String {
-    let digits = count.to_string();
-    let mut text = String::new();
-    for (at, digit) in digits.char_indices() {
-        if at > 0 && (digits.len() - at).is_multiple_of(3) {
-            text.push(',');
-        }
-        text.push(digit);
-    }
-    text
-}
-
-/// `1 row`, `1,024 rows`.
-pub fn counted(count: impl Display, noun: &str) -> String {
-    let count = grouped(count);
-    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
-}
+use ksum::internal::grouped;
 
 /// An estimate of at least 1, to two digits at most: `7`, `2,900`, `40 million`, `10^55`.
 pub fn rough_number(estimate: f64) -> String {

@@ -6,6 +6,7 @@
 
 use std::fmt::{self, Display};
 
+use ksum::internal::{MessageKind, rows_in_words};
 use ksum::{Message, Setting, SettingValue};
 
 /// Why a file could not be read or written. The message names the file, the row and the cause.
@@ -75,11 +76,11 @@ pub(crate) type Result<T, E = ReadError> = std::result::Result<T, E>;
 
 impl ReadError {
     pub(crate) fn new(cause: impl Display) -> Self {
-        Message::new("bad_file", cause).into()
+        Message::of(MessageKind::BadFile, cause).into()
     }
 
     pub(crate) fn at(row: u64, cause: impl Display) -> Self {
-        ReadError::in_row(row, Message::new("bad_row", cause))
+        ReadError::in_row(row, Message::of(MessageKind::BadRow, cause))
     }
 
     pub(crate) fn in_row(row: u64, message: Message) -> Self {
@@ -87,11 +88,11 @@ impl ReadError {
     }
 
     pub(crate) fn no_numbers() -> Self {
-        ReadError::new("it holds no numbers").of_kind("no_numbers")
+        ReadError::new("it holds no numbers").of_kind(MessageKind::NoNumbers)
     }
 
-    pub(crate) fn of_kind(mut self, kind: &'static str) -> Self {
-        self.message.kind = kind;
+    pub(crate) fn of_kind(mut self, kind: MessageKind) -> Self {
+        self.message.kind = kind.name();
         self
     }
 
@@ -122,30 +123,14 @@ impl From<Message> for ReadError {
 
 impl From<std::io::Error> for ReadError {
     fn from(cause: std::io::Error) -> Self {
-        ReadError::new(format_args!("cannot read it: {cause}")).of_kind("unreadable")
-    }
-}
-
-/// A user's text in quotes: short, on one line, and with no code that a terminal would obey.
-pub(crate) fn quoted(text: &str) -> String {
-    let end = text.char_indices().nth(40).map_or(text.len(), |(at, _)| at);
-    format!("{:?}{}", &text[..end], if end < text.len() { "…" } else { "" })
-}
-
-/// `a, b, c`, cut short if there are many.
-pub(crate) fn listed(items: impl IntoIterator<Item: Display>) -> String {
-    const SHOWN: usize = 12;
-    let mut items = items.into_iter();
-    let shown: Vec<String> = items.by_ref().take(SHOWN).map(|item| item.to_string()).collect();
-    match items.count() {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
+        ReadError::new(format_args!("cannot read it: {cause}")).of_kind(MessageKind::Unreadable)
     }
 }
 
 /// A note that starts with `row 4: ` or `rows 4, 9: `, unless there are no rows.
-pub(crate) fn row_note(kind: &'static str, rows: &[u64], what: impl Display) -> Option<Message> {
-    let plural = if rows.len() == 1 { "" } else { "s" };
-    let note = || Message::new(kind, format_args!("row{plural} {}: {what}", listed(rows)));
-    (!rows.is_empty()).then(|| note().with_rows(rows.iter().copied()))
+pub(crate) fn row_note(kind: MessageKind, rows: &[u64], what: impl Display) -> Option<Message> {
+    if rows.is_empty() {
+        return None;
+    }
+    Some(Message::of(kind, format_args!("{}: {what}", rows_in_words(rows))).with_rows(rows.iter().copied()))
 }

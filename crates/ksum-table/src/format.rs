@@ -1,5 +1,7 @@
 //! Tells a file's format from its first bytes. The file's name plays no part.
 
+use ksum::internal::MessageKind;
+
 use crate::error::{ReadError, Result};
 
 /// How a NumPy file starts.
@@ -17,7 +19,7 @@ pub(crate) enum FileFormat {
 
 impl FileFormat {
     pub(crate) fn of(start: &[u8]) -> Result<FileFormat> {
-        let refuse = |advice| Err(ReadError::new(advice).of_kind("unsupported_format"));
+        let refuse = |advice| Err(ReadError::new(advice).of_kind(MessageKind::UnsupportedFormat));
         match start {
             _ if start.starts_with(NPY_MAGIC) => Ok(FileFormat::Npy),
             [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Ok(FileFormat::Zip),

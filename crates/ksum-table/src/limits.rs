@@ -2,6 +2,8 @@
 
 use std::io::Read;
 
+use ksum::internal::MessageKind;
+
 use crate::error::{ReadError, Result};
 
 /// Of a file that is read whole, and of one line or one array of a file that is streamed.
@@ -23,7 +25,7 @@ pub(crate) fn read_whole(source: impl Read) -> Result<Vec<u8>> {
             "it is larger than the limit of {} MiB",
             MAX_FILE_BYTES >> 20
         ))
-        .of_kind("too_large"));
+        .of_kind(MessageKind::TooLarge));
     }
     Ok(bytes)
 }
@@ -34,7 +36,7 @@ pub(crate) fn too_many_cells() -> ReadError {
         MAX_CELLS / 1_000_000,
         MAX_UNPACKED_BYTES >> 30
     ))
-    .of_kind("too_large")
+    .of_kind(MessageKind::TooLarge)
 }
 
 /// Counts the digits that exponents have added so far.

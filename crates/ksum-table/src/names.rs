@@ -3,10 +3,11 @@
 use std::sync::OnceLock;
 
 use ksum::Message;
+use ksum::internal::{ListStyle, MessageKind, listed, quoted};
 
 use crate::amount::{Unit, fold, has_digit, is_amount, is_digits};
 use crate::date::WrittenDate;
-use crate::error::{Result, listed, quoted};
+use crate::error::Result;
 
 /// Words of like meaning, in lower case, with spaces between them.
 pub(crate) struct Vocabulary {
@@ -198,15 +199,17 @@ pub(crate) fn find_by_name(kind: &str, wanted: &str, names: &[(usize, &str)], co
             format!("there is no {kind} {shown}; with no header, give a number from 1 to {count}")
         }
         ([], None) => {
-            let known =
-                listed(names.iter().map(|(position, name)| format!("{} {}", position + 1, quoted(name))));
+            let known = listed(
+                names.iter().map(|(position, name)| format!("{} {}", position + 1, quoted(name))),
+                ListStyle::Short,
+            );
             format!("there is no {kind} {shown}; the {kind}s are {known}")
         }
         _ => format!(
             "{kind}s {} are all called {shown}; give the number",
-            listed(named.iter().map(|at| at + 1))
+            listed(named.iter().map(|at| at + 1), ListStyle::Short)
         ),
     };
-    let kind = if kind == "sheet" { "unknown_sheet" } else { "unknown_column" };
-    Err(Message::new(kind, cause).with_candidates(names.iter().map(|&(_, name)| name)).into())
+    let kind = if kind == "sheet" { MessageKind::UnknownSheet } else { MessageKind::UnknownColumn };
+    Err(Message::of(kind, cause).with_candidates(names.iter().map(|&(_, name)| name)).into())
 }

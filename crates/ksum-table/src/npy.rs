@@ -5,10 +5,11 @@
 
 use std::io::{self, BufReader, Cursor, Read};
 
+use ksum::internal::{MessageKind, quoted};
 use ksum::{Number, Setting};
 
 use crate::amount::AmountList;
-use crate::error::{ReadError, Result, quoted};
+use crate::error::{ReadError, Result};
 use crate::format::NPY_MAGIC;
 use crate::limits::{MAX_CELLS, read_whole, too_many_cells};
 use crate::names::find_by_name;
@@ -105,7 +106,7 @@ pub(crate) fn values(
         _ => {
             let shape = format!("the array has {rows} rows and {columns} columns");
             return Err(ReadError::new(shape)
-                .of_kind("unclear_column")
+                .of_kind(MessageKind::UnclearColumn)
                 .with_remedy("choose one, by its number from 1, with", Setting::named("column")));
         }
     };

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use ksum::internal::MessageKind;
 use ksum::{Message, Setting};
 use serde::{Deserialize, Serialize};
 
@@ -166,8 +167,9 @@ impl ReadOptions {
 
     /// Rejects options that make no sense for any file.
     pub(crate) fn check(&self) -> Result<()> {
-        let about =
-            |name, what: &str| Message::new("bad_option", "").then_setting(Setting::named(name)).then(what);
+        let about = |name, what: &str| {
+            Message::of(MessageKind::BadOption, "").then_setting(Setting::named(name)).then(what)
+        };
         let with_debit = |name| Message::conflict(Setting::named(name), Setting::named("debit"));
         let has_two_columns = matches!(self.columns, Columns::DebitAndCredit(..));
         Err(match () {

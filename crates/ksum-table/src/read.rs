@@ -3,11 +3,12 @@
 
 use std::io::Read;
 
+use ksum::internal::{ListStyle, MessageKind, listed, quoted};
 use ksum::{Message, Setting};
 
 use crate::amount::AmountList;
 use crate::entries::{self, Entries};
-use crate::error::{Error, ReadError, Result, listed, quoted};
+use crate::error::{Error, ReadError, Result};
 use crate::field::Field;
 use crate::format::FileFormat;
 use crate::grid::{Grid, Kind};
@@ -123,7 +124,8 @@ impl ReadOptions {
         let bytes = bytes?;
         match FileFormat::of(&bytes)? {
             FileFormat::Text | FileFormat::Npy if self.sheet.is_some() => {
-                let message = Message::new("not_a_workbook", "it is not a workbook, so it has no sheet for ");
+                let message =
+                    Message::of(MessageKind::NotAWorkbook, "it is not a workbook, so it has no sheet for ");
                 Err(message.then_setting(Setting::named("sheet")).into())
             }
             FileFormat::Text => {
@@ -178,9 +180,12 @@ fn likely_sheets(mut sheets: Vec<Sheet>, columns: &Columns) -> Vec<Sheet> {
 
 fn unclear_sheet(sheets: &[Sheet]) -> Option<ReadError> {
     (sheets.len() > 1 && entries::may_hold_numbers(&sheets[0].grid)).then(|| {
-        Message::new("unclear_sheet", "several sheets hold numbers; choose one with ")
+        Message::of(MessageKind::UnclearSheet, "several sheets hold numbers; choose one with ")
             .then_setting(Setting::named("sheet"))
-            .then(format_args!(": {}", listed(sheets.iter().map(|sheet| quoted(&sheet.name)))))
+            .then(format_args!(
+                ": {}",
+                listed(sheets.iter().map(|sheet| quoted(&sheet.name)), ListStyle::Short)
+            ))
             .with_candidates(sheets.iter().map(|sheet| &sheet.name))
             .into()
     })

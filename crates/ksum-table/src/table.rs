@@ -6,6 +6,7 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
+use ksum::internal::MessageKind;
 use ksum::{Message, Number};
 
 use crate::amount::{AmountList, fifteen_digits};
@@ -167,7 +168,7 @@ impl Table {
             Ok(place) => {
                 self.columns.iter().position(|column| column.place == Some(place)).ok_or_else(|| {
                     ReadError::new(format_args!("column {} is empty", u64::from(place) + 1))
-                        .of_kind("unknown_column")
+                        .of_kind(MessageKind::UnknownColumn)
                 })
             }
             Err(error) => by_added_name().filter(|&column| !self.is_named(column)).ok_or(error),
@@ -290,7 +291,7 @@ impl Table {
     fn date_reader(&self, column: usize) -> Result<DateReader> {
         let place = self.columns[column]
             .place
-            .ok_or_else(|| ReadError::new("the amounts are not dates").of_kind("not_a_date"))?;
+            .ok_or_else(|| ReadError::new("the amounts are not dates").of_kind(MessageKind::NotADate))?;
         DateReader::new(&self.body(), place, self.options.dates)
     }
 }

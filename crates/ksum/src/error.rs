@@ -1,6 +1,8 @@
 //! Why a call failed, and why a job ended early.
 
-use crate::message::Message;
+use std::fmt::Display;
+
+use crate::message::{Message, MessageKind};
 
 /// A caller's own error. It travels through the library unchanged and can be downcast again.
 pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
@@ -42,14 +44,27 @@ pub enum Error {
 }
 
 impl Error {
-    /// An [`Error::InvalidRequest`].
-    pub fn invalid(message: Message) -> Self {
-        Error::InvalidRequest(Box::new(message))
+    /// An error whose message is one sentence. A fuller [`Message`] becomes an error with `into`.
+    #[doc(hidden)]
+    pub fn of(kind: MessageKind, text: impl Display) -> Self {
+        Message::of(kind, text).into()
     }
 
-    /// An [`Error::Refused`].
-    pub fn refused(message: Message) -> Self {
-        Error::Refused(Box::new(message))
+    /// Any error as a message. Every front end words its errors from this.
+    #[doc(hidden)]
+    pub fn to_message(&self) -> Message {
+        match (self.message(), self) {
+            (Some(message), _) => message.clone(),
+            (None, Error::Invalid(text)) => Message::of(MessageKind::Invalid, text),
+            (None, Error::TooLarge(text)) => Message::of(MessageKind::OverLimit, text),
+            (None, other) => Message::of(MessageKind::Error, other),
+        }
+    }
+
+    /// Whether the error has a message of this kind.
+    #[doc(hidden)]
+    pub fn is(&self, kind: MessageKind) -> bool {
+        self.message().is_some_and(|message| message.is(kind))
     }
 
     /// The error as data, if it has more than a sentence.
@@ -58,16 +73,6 @@ impl Error {
             Error::InvalidRequest(message) | Error::Refused(message) => Some(message),
             Error::Oracle(cause) => cause.downcast_ref().or_else(|| cause.downcast_ref::<Error>()?.message()),
             _ => None,
-        }
-    }
-
-    /// Turns [`Error::InvalidRequest`] into [`Error::Invalid`], and [`Error::Refused`] into
-    /// [`Error::TooLarge`]. A function that is documented to return those two ends with this.
-    pub fn into_plain(self) -> Self {
-        match self {
-            Error::InvalidRequest(message) => Error::Invalid(message.to_string()),
-            Error::Refused(message) => Error::TooLarge(message.to_string()),
-            other => other,
         }
     }
 }
@@ -88,4 +93,17 @@ pub enum Stop {
     /// A search did as much work as [`FindOptions::work_limit`](crate::FindOptions::work_limit) allows.
     #[error("the limit on work was reached")]
     Work,
+}
+
+impl Stop {
+    /// What JSON and Python call it.
+    #[doc(hidden)]
+    pub fn name(self) -> &'static str {
+        match self {
+            Stop::Time => "time",
+            Stop::Memory => "memory",
+            Stop::Cancelled => "cancelled",
+            Stop::Work => "work",
+        }
+    }
 }

@@ -7,6 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::error::Error;
+use crate::message::MessageKind;
 use crate::number::{Integer, Number};
 
 /// A kind of generated input.
@@ -111,6 +112,8 @@ impl FromStr for InputKind {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         let kind = InputKind::ALL.iter().copied().find(|kind| kind.name() == name);
-        kind.ok_or_else(|| Error::Invalid(format!("there is no kind of input called {name:?}")))
+        kind.ok_or_else(|| {
+            Error::of(MessageKind::Invalid, format!("there is no kind of input called {name:?}"))
+        })
     }
 }

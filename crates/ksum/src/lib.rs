@@ -48,9 +48,9 @@ mod oracle;
 mod problem;
 mod proof;
 mod real;
-mod text;
+mod released;
 mod threads;
-mod units;
+mod words;
 
 pub use engine::{DecideOptions, DecideProgress, Decision, Engine, Round, Walls, decide};
 pub use error::{BoxError, Error, Stop};
@@ -71,6 +71,16 @@ pub use oracle::{KnownValues, Oracle};
 pub use problem::Problem;
 pub use proof::{Evidence, Proof, Verification, VerifyOptions};
 pub use real::{Factor, Real};
+
+/// What the other crates of the workspace share with this one. It is no part of the API, and may change in
+/// any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::message::{MessageKind, SentencePart, count_blanks};
+    pub use crate::words::{
+        ListStyle, counted, format_bytes, grouped, is_terminal_code, listed, quoted, rows_in_words, shortened,
+    };
+}
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]

@@ -9,6 +9,7 @@ use web_time::Instant;
 
 use crate::error::{Error, Stop};
 use crate::memory;
+use crate::message::MessageKind;
 use crate::number::Number;
 
 /// A switch that stops a running job from another thread. Clones share the switch.
@@ -74,7 +75,8 @@ impl Limits {
 
     /// The bytes in a size such as `128MiB`, `1.5 GB` or `4096`. A bare `K`, `M`, `G` or `T` is binary.
     pub fn parse_size(text: &str) -> Result<u64, Error> {
-        let invalid = || Error::Invalid(format!("{text:?} is not a size; write it as 256MiB or 2GB"));
+        let invalid =
+            || Error::of(MessageKind::Invalid, format!("{text:?} is not a size; write it as 256MiB or 2GB"));
         let amount = text.trim().trim_end_matches(char::is_alphabetic);
         let unit = text.trim()[amount.len()..].to_lowercase();
         let power = unit.chars().next().and_then(|prefix| "kmgt".find(prefix)).map_or(0, |at| at + 1);

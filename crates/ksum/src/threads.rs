@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use crate::error::Error;
 use crate::limits::Limits;
+use crate::message::MessageKind;
 
 /// More threads than any machine offers are a typing mistake.
 const MAX_THREADS: usize = 4096;
@@ -25,7 +26,10 @@ impl Threads {
     pub(crate) fn new(limits: &Limits) -> Result<Self, Error> {
         let count = limits.thread_count();
         if !(1..=MAX_THREADS).contains(&count) {
-            return Err(Error::Invalid(format!("threads must be from 1 to {MAX_THREADS}, not {count}")));
+            return Err(Error::of(
+                MessageKind::Invalid,
+                format!("threads must be from 1 to {MAX_THREADS}, not {count}"),
+            ));
         }
         Ok(Threads { count, pool: OnceLock::new() })
     }

@@ -1,6 +1,7 @@
 //! 3-SUM on the user's numbers: one engine's run, with its questions written out, and the check of its proof.
 
 use js_sys::Uint8Array;
+use ksum::internal::MessageKind;
 use ksum::{
     BoxError, Decision, Engine, Error, Form, Integer, KnownValues, Limits, Number, Oracle, Proof, Sign,
 };
@@ -11,7 +12,7 @@ use serde_json::json;
 
 use crate::files::Reading;
 use crate::worker::report_progress;
-use ksum_request::words::grouped;
+use ksum::internal::grouped;
 
 const QUESTIONS_KEPT: usize = 20_000;
 const TERMS_SHOWN: usize = 6;
@@ -37,7 +38,7 @@ impl Request {
     fn problem<T: serde::de::DeserializeOwned>(&self) -> Result<T, Error> {
         let target = parse_target(&self.target, None)?.to_string();
         let fields = json!({"k": 3, "target": target, "all": true});
-        serde_json::from_value(fields).map_err(|cause| Error::Invalid(cause.to_string()))
+        serde_json::from_value(fields).map_err(|cause| Error::of(MessageKind::Invalid, cause))
     }
 }
 

@@ -7,7 +7,7 @@ use ksum_table::{ColumnKind, Table};
 use serde::{Deserialize, Serialize};
 
 use crate::wording::Notice;
-use ksum_request::words::counted;
+use ksum::internal::counted;
 
 /// Joins the cells of a row.
 const CELL_SEPARATOR: &str = "\u{1f}";

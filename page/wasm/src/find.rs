@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::time::Duration;
 
 use js_sys::Uint8Array;
+use ksum::internal::MessageKind;
 use ksum::{Error, FindProgress, Limits, Message, Setting};
 use ksum_request::find::{FindReport, FindRequest};
 use ksum_request::words::{duration_in_words, sizes_in_words};
@@ -88,9 +89,8 @@ fn limits(seconds: &str) -> Result<Limits, Error> {
         return Ok(Limits::new());
     }
     let limit = seconds.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    let message = Message::new("time_limit", "").then_setting(Setting::named("time_limit"));
-    let limit =
-        limit.ok_or_else(|| Error::invalid(message.then(" must be a number of seconds, such as 30")))?;
+    let message = Message::of(MessageKind::TimeLimit, "").then_setting(Setting::named("time_limit"));
+    let limit = limit.ok_or_else(|| Error::from(message.then(" must be a number of seconds, such as 30")))?;
     Ok(Limits::new().time(limit))
 }
 

@@ -14,6 +14,7 @@ mod worker;
 
 use js_sys::{JSON, Uint8Array};
 use ksum::Error;
+use ksum::internal::MessageKind;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use wasm_bindgen::prelude::*;
@@ -37,12 +38,12 @@ fn dispatch(operation: &str, request: &str, files: &[Uint8Array]) -> Result<JsVa
         "engines" => data(engines::names()),
         "decide" => data(engines::decide(parse(request)?, files)?),
         "verify" => data(engines::verify(parse(request)?, files)?),
-        _ => return Err(Error::Invalid(format!("there is no operation {operation:?}"))),
+        _ => return Err(Error::of(MessageKind::Invalid, format!("there is no operation {operation:?}"))),
     })
 }
 
 fn parse<T: DeserializeOwned>(request: &str) -> Result<T, Error> {
-    serde_json::from_str(request).map_err(|cause| Error::Invalid(cause.to_string()))
+    serde_json::from_str(request).map_err(|cause| Error::of(MessageKind::Invalid, cause))
 }
 
 fn data(value: impl Serialize) -> JsValue {

@@ -3,13 +3,13 @@
 use std::cmp::Reverse;
 
 use js_sys::Uint8Array;
+use ksum::internal::grouped;
 use ksum::{Error, Limits, Number};
 use ksum_request::read::ReadRequest;
 use ksum_request::reconcile::{
     Alternative, Choice, Decision, FileColumns, Pair, ReconcileRequest, Report, Source, Status, SummaryLine,
     Tables,
 };
-use ksum_request::words::grouped;
 use ksum_table::{OutputFormat, TableWriter};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};

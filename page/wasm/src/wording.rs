@@ -59,7 +59,7 @@ impl Notice {
     }
 
     pub(crate) fn of_error(error: &Error) -> Self {
-        error.message().map_or_else(|| Self::of_message(&Message::new("error", error)), Self::of_message)
+        Self::of_message(&error.to_message())
     }
 
     pub(crate) fn list<'a>(messages: impl IntoIterator<Item = &'a Message>) -> Vec<Self> {

@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, ensure};
 use clap::ArgGroup;
+use ksum::internal::{ListStyle, counted, grouped, listed};
 use ksum::{DecideProgress, Engine, Error};
 use ksum_io::WholeFile;
 use ksum_request::decide::{DecideReport, DecideRequest, Solution};
 
 use crate::flags::{self, LimitFlags};
 use crate::input::ReadFlags;
-use crate::output::{counted, grouped, listed, note, print_json, protect_inputs};
+use crate::output::{note, print_json, protect_inputs};
 use crate::progress::ProgressLine;
 use crate::questioning::{self, OracleFlags, ProblemFlags};
 use crate::status::Status;
@@ -178,11 +179,16 @@ fn print(report: &DecideReport) -> Result<()> {
     for solution in report.solutions() {
         match solution {
             Solution { rows: Some(rows), values: Some(values), .. } => {
-                writeln!(out, "  rows {}: {}", listed(rows), listed(values))?;
+                writeln!(
+                    out,
+                    "  rows {}: {}",
+                    listed(rows, ListStyle::Whole),
+                    listed(values, ListStyle::Whole)
+                )?;
             }
             Solution { indices, .. } => {
                 let what = if report.problem.k().is_some() { "indices" } else { "hyperplane" };
-                writeln!(out, "  {what} {} (from 0)", listed(indices))?;
+                writeln!(out, "  {what} {} (from 0)", listed(indices, ListStyle::Whole))?;
             }
         }
     }

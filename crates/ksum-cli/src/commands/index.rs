@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use indicatif::HumanBytes;
 use ksum::LocateMethod;
+use ksum::internal::{counted, grouped};
 use ksum_io::WholeFile;
 use ksum_request::locate::{IndexReport, IndexRequest};
 
 use super::locate::{SharedFlags, methods};
-use crate::output::{counted, grouped, note, print_json, protect_inputs};
+use crate::output::{note, print_json, protect_inputs};
 use crate::progress::ProgressLine;
 use crate::status::Status;
 use crate::wording;

@@ -4,12 +4,13 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use ksum::internal::grouped;
 use ksum_request::read::TableWriter;
 use ksum_request::reconcile::{Pair, ReconcileRequest, Report, Source, Status as Grade, read_decisions};
 
 use crate::flags::LimitFlags;
 use crate::input::{display_name, open};
-use crate::output::{grouped, note, print_json, protect_inputs};
+use crate::output::{note, print_json, protect_inputs};
 use crate::progress::ProgressLine;
 use crate::status::Status;
 use crate::wording;

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
+use ksum::internal::{ListStyle, listed};
 use ksum::{Error, Proof};
 use ksum_request::decide::{VerifyReport, VerifyRequest};
 
 use crate::flags::LimitFlags;
 use crate::input::{ReadFlags, display_name, open};
-use crate::output::{listed, note, print_json};
+use crate::output::{note, print_json};
 use crate::questioning::{self, OracleFlags, ProblemFlags};
 use crate::status::Status;
 use crate::wording;
@@ -114,7 +115,7 @@ fn print(proof: &Proof, report: &VerifyReport) -> Result<()> {
     if report.valid() {
         writeln!(out, "{}", report.answer_in_words())?;
         for indices in solutions.iter().take(SHOWN) {
-            writeln!(out, "  indices {} (from 0)", listed(indices))?;
+            writeln!(out, "  indices {} (from 0)", listed(indices, ListStyle::Whole))?;
         }
         if solutions.len() > SHOWN {
             writeln!(out, "  … --json lists them all")?;

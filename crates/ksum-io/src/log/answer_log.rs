@@ -4,6 +4,7 @@ use std::fs::{File, OpenOptions, TryLockError};
 use std::io::{self, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
+use ksum::internal::MessageKind;
 use ksum::{Error, Form, KnownValues, Message, Problem, Setting, Sign};
 
 use super::format::{Chain, Entry, Header, LogSource, line_of};
@@ -74,9 +75,9 @@ impl AnswerLog {
 
     fn reopen(&mut self, source: LogSource, options: LogOptions) -> Result<(), Error> {
         if !options.resume {
-            let message = Message::new("log_exists", "it exists");
+            let message = Message::of(MessageKind::LogExists, "it exists");
             let message = message.with_remedy("go on from it with", Setting::on("resume"));
-            return Err(Error::invalid(message.with_remedy("give another name to", Setting::named("log"))));
+            return Err(Error::from(message.with_remedy("give another name to", Setting::named("log"))));
         }
         let values = match source {
             LogSource::Values(values) => Some(KnownValues::new(values)?),
@@ -93,7 +94,7 @@ impl AnswerLog {
 
     fn locked(&self, options: &mut OpenOptions) -> Result<File, Error> {
         let file = options.read(true).write(true).open(&self.path)?;
-        let unusable = |cause| Err(Error::invalid(Message::new("wrong_log", cause)));
+        let unusable = |cause| Err(Error::of(MessageKind::WrongLog, cause));
         match file.try_lock() {
             Err(TryLockError::WouldBlock) => unusable("another run is using it"),
             _ if !file.metadata()?.is_file() => unusable("it is not a regular file"),
@@ -141,7 +142,7 @@ impl AnswerLog {
     fn named(&self, error: Error) -> Error {
         let name = format!("cannot use the log {}: ", self.path.display());
         match error {
-            Error::InvalidRequest(message) => Error::invalid(message.prefixed(name)),
+            Error::InvalidRequest(message) => Error::from(message.prefixed(name)),
             Error::Io(cause) => io::Error::new(cause.kind(), format!("{name}{cause}")).into(),
             other => other,
         }

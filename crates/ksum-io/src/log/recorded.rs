@@ -4,6 +4,7 @@ use std::collections::{HashMap, VecDeque};
 use std::fmt::Display;
 use std::io::{BufRead, BufReader, Read};
 
+use ksum::internal::MessageKind;
 use ksum::{Error, Form, KnownValues, Message, Oracle, Setting, Sign};
 
 use super::format::{Chain, Digest, Entry, FORMAT, Header, VERSION, digest, line_of};
@@ -78,10 +79,12 @@ impl RecordedAnswers {
             }
             let answers = recorded.answers.entry(digest(&question)).or_default();
             if expected.is_exact && answers.front().is_some_and(|&earlier| earlier != sign) {
-                let message =
-                    Message::new("log_disagrees", format!("line {number} contradicts an earlier line"));
+                let message = Message::of(
+                    MessageKind::LogDisagrees,
+                    format!("line {number} contradicts an earlier line"),
+                );
                 let advice = "if the oracle is sometimes wrong, give";
-                return Err(Error::invalid(
+                return Err(Error::from(
                     message.with_rows([number]).with_remedy(advice, Setting::named("error_rate")),
                 ));
             }
@@ -107,10 +110,10 @@ fn checked_header(line: &[u8], expected: Option<&Header>) -> Result<Header, Erro
         }
         (Some(header), _) => return Ok(header),
     };
-    Err(Error::invalid(Message::new("wrong_log", cause)))
+    Err(Error::of(MessageKind::WrongLog, cause))
 }
 
 fn damaged(line: u64, cause: impl Display) -> Error {
     let text = format!("line {line} {cause}; to keep the answers before it, delete it and all later lines");
-    Error::invalid(Message::new("damaged_log", text).with_rows([line]))
+    Error::from(Message::of(MessageKind::DamagedLog, text).with_rows([line]))
 }

@@ -9,6 +9,7 @@ mod evidence;
 mod groups;
 mod passes;
 
+use ksum::internal::{MessageKind, counted};
 use ksum::{Error, Message, Setting};
 
 use self::entries::Entries;
@@ -18,7 +19,6 @@ use crate::record::Record;
 use crate::result::{Explanation, Reconciliation, Rule};
 use crate::run::Run;
 use crate::select::{Proposal, Selection};
-use crate::text::counted;
 
 /// Finds groups of `rows` that add up to zero, using no row twice. A group stays within one party.
 ///
@@ -70,7 +70,9 @@ pub fn clear_ledger(
 fn check(options: &Options) -> Result<(), Error> {
     options.check()?;
     let invalid = |name, text| {
-        Err(Error::invalid(Message::new("invalid_option", "").then_setting(Setting::named(name)).then(text)))
+        Err(Error::from(
+            Message::of(MessageKind::InvalidOption, "").then_setting(Setting::named(name)).then(text),
+        ))
     };
     let given = [
         ("fee", !options.fees.is_empty()),

@@ -1,6 +1,7 @@
 //! A match as the final result shows it: which pattern it follows, and the sentence that says so.
 
 use ksum::Number;
+use ksum::internal::{ListStyle, counted, listed};
 
 use super::book::Book;
 use super::habits::{Habits, Observation, Pattern};
@@ -10,7 +11,6 @@ use super::quotes::Spelling;
 use crate::amounts::Units;
 use crate::result::{Explanation, Rule};
 use crate::select::{Proposal, Selection};
-use crate::text::{counted, listed};
 
 /// Describes proposals in the light of the matches that were chosen.
 pub(super) struct Narrator<'a> {
@@ -139,7 +139,10 @@ impl<'a> Narrator<'a> {
                 1 => format!(" It also pays {}, which it does not quote.", self.label(unquoted[0])),
                 _ => format!(" It also pays {}, which it does not quote.", self.labels(&unquoted)),
             };
-            return (Rule::Reference, format!("The payment quotes {}.{others}", listed(&quotes)));
+            return (
+                Rule::Reference,
+                format!("The payment quotes {}.{others}", listed(&quotes, ListStyle::Prose)),
+            );
         }
         let open = self.open(proposal);
         let Some(reading) = open.best_reading(book, self.habits, items) else {
@@ -246,7 +249,7 @@ impl<'a> Narrator<'a> {
     }
 
     fn labels(&self, items: &[usize]) -> String {
-        listed(&items.iter().map(|&item| self.label(item)).collect::<Vec<_>>())
+        listed(items.iter().map(|&item| self.label(item)), ListStyle::Prose)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::io::Read;
 
+use ksum::internal::MessageKind;
 use ksum::{Error, KnownValues, Message, Number, Oracle, Problem, Real, Setting};
 
 use super::root_list;
@@ -53,7 +54,7 @@ impl Point {
                 let text = format!(
                     "{name} is a list with square roots, so the options for reading a table have no meaning"
                 );
-                return Err(Error::invalid(Message::new("conflict", text)));
+                return Err(Error::of(MessageKind::Conflict, text));
             }
             return list.map(|(values, rows)| Point { values, rows: Some(rows), notes: Vec::new() });
         }
@@ -85,8 +86,8 @@ impl Point {
             let text = format!(
                 "{name:?} is not a number or a square root, and only an oracle can know what a name stands for"
             );
-            let message = Message::new("name_without_oracle", text);
-            return Err(Error::invalid(
+            let message = Message::of(MessageKind::NameWithoutOracle, text);
+            return Err(Error::from(
                 message.with_remedy("write the number itself, or give", Setting::named("oracle")),
             ));
         }

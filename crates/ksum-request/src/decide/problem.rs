@@ -1,12 +1,12 @@
 //! The options that state a problem, which `decide` and `verify` share.
 
+use ksum::internal::{MessageKind, counted};
 use ksum::{Error, Matrix, Message, Problem, Real, Setting};
 use ksum_table::DecimalMark;
 
 use super::root_list::has_root;
 use crate::read::parse_target;
 use crate::sizes::Sizes;
-use crate::words::counted;
 
 /// A target as people type it: an amount such as `$4,125.82`, or an expression such as `1+sqrt(2)`.
 pub fn parse_real_target(text: &str, decimal: Option<DecimalMark>) -> Result<Real, Error> {
@@ -38,22 +38,23 @@ impl ProblemOptions<'_> {
         }
         let n = n.ok_or_else(|| {
             let message =
-                Message::new("missing_option", "an oracle needs ").then_setting(Setting::named("n"));
-            Error::invalid(message.then(", the number of values that it holds"))
+                Message::of(MessageKind::MissingOption, "an oracle needs ").then_setting(Setting::named("n"));
+            Error::from(message.then(", the number of values that it holds"))
         })?;
         let target = self.target.cloned().unwrap_or_default();
         match (self.k, self.coefficients) {
-            (None, None) => Err(Error::invalid(Message::new(
-                "missing_option",
-                "decide needs k, coefficients or hyperplanes",
-            ))),
+            (None, None) => {
+                Err(Error::of(MessageKind::MissingOption, "decide needs k, coefficients or hyperplanes"))
+            }
             (Some(Sizes(sizes)), None) => Problem::subset_sum(n, sizes.clone(), target),
             (Some(Sizes(sizes)), Some(coefficients))
                 if *sizes != (coefficients.len()..=coefficients.len()) =>
             {
-                let (k, message) =
-                    (coefficients.len(), Message::new("conflict", "").then_setting(Setting::named("k")));
-                Err(Error::invalid(
+                let (k, message) = (
+                    coefficients.len(),
+                    Message::of(MessageKind::Conflict, "").then_setting(Setting::named("k")),
+                );
+                Err(Error::from(
                     message.then(format_args!(" must be {k} or be left out: the coefficients fix k at {k}")),
                 ))
             }
@@ -66,16 +67,17 @@ impl ProblemOptions<'_> {
         let others =
             [("k", self.k.is_some()), ("coefficients", self.coefficients.is_some()), ("target", has_target)];
         if let Some(&(name, _)) = others.iter().find(|other| other.1) {
-            let message =
-                Message::new("conflict", "").then_setting(Setting::named(name)).then(" has no meaning with ");
-            return Err(Error::invalid(message.then_setting(Setting::named("hyperplanes"))));
+            let message = Message::of(MessageKind::Conflict, "")
+                .then_setting(Setting::named(name))
+                .then(" has no meaning with ");
+            return Err(Error::from(message.then_setting(Setting::named("hyperplanes"))));
         }
         if let Some(n) = n.filter(|&n| n != rows.columns() - 1) {
             let (numbers, coordinates) = (counted(rows.columns(), "number"), counted(n, "coordinate"));
             let text = format!(
                 "each hyperplane has {numbers}, but a point with {coordinates} needs a constant and {n} more"
             );
-            return Err(Error::invalid(Message::new("hyperplane_length", text)));
+            return Err(Error::of(MessageKind::HyperplaneLength, text));
         }
         Problem::hyperplanes(rows)
     }

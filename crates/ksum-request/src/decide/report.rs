@@ -1,11 +1,11 @@
 //! A decision, as JSON and in sentences.
 
+use ksum::internal::{MessageKind, counted, grouped};
 use ksum::{Decision, Engine, Message, Problem, Real, Round, Setting, Stop};
 use serde::{Serialize, Serializer};
 
 use super::point::Point;
 use super::words::{self, position_vector};
-use crate::words::{counted, grouped};
 
 /// How the run was made.
 #[derive(Clone, Copy, Debug)]
@@ -121,8 +121,10 @@ impl<'a> DecideReport<'a> {
 fn stop_note(stop: Stop, decision: &Decision, has_oracle: bool, has_log: bool) -> Message {
     let (questions, to_whom) =
         (counted(decision.queries, "question"), if has_oracle { " to the oracle" } else { "" });
-    let note =
-        Message::new("stopped", format!("{stop} after {questions}{to_whom}, so the answer is incomplete"));
+    let note = Message::of(
+        MessageKind::Stopped,
+        format!("{stop} after {questions}{to_whom}, so the answer is incomplete"),
+    );
     if has_log { note.with_remedy("go on from the log with", Setting::on("resume")) } else { note }
 }
 
@@ -135,7 +137,7 @@ fn rate_note(decision: &Decision, rate: f64) -> Option<Message> {
             "{:.1}% of the answers were outvoted, which is more than the error rate of {rate} allows, so the stated risk does not hold",
             100.0 * seen / decision.queries as f64
         );
-        Message::new("error_rate_exceeded", text).with_remedy("raise", Setting::named("error_rate"))
+        Message::of(MessageKind::ErrorRateExceeded, text).with_remedy("raise", Setting::named("error_rate"))
     })
 }
 

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use ksum::internal::MessageKind;
 use ksum::{
     DecideOptions, DecideProgress, Decision, Engine, Error, Limits, Matrix, Message, Oracle, Problem, Real,
     Setting,
@@ -70,16 +71,17 @@ impl DecideRequest {
     }
 
     fn options(&self, engine: Engine) -> Result<DecideOptions, Error> {
-        let about = |name| Message::new("conflict", "").then_setting(Setting::named(name));
+        let about = |name| Message::of(MessageKind::Conflict, "").then_setting(Setting::named(name));
         if self.resume && self.log.is_none() {
-            let message =
-                Message::new("missing_option", "").then_setting(Setting::on("resume")).then(" needs ");
-            return Err(Error::invalid(message.then_setting(Setting::named("log"))));
+            let message = Message::of(MessageKind::MissingOption, "")
+                .then_setting(Setting::on("resume"))
+                .then(" needs ");
+            return Err(Error::from(message.then_setting(Setting::named("log"))));
         }
         let may_use_prism = matches!(engine, Engine::Prism | Engine::Auto | Engine::Isotropic);
         if (self.walls.is_some() || self.sample.is_some()) && !may_use_prism {
             let message = about("walls").then(" and ").then_setting(Setting::named("sample"));
-            return Err(Error::invalid(message.then(" are for the prism engine")));
+            return Err(Error::from(message.then(" are for the prism engine")));
         }
         let walls = self.walls.as_deref().map(str::parse).transpose()?.unwrap_or_default();
         let mut options = DecideOptions::new().engine(engine).seed(self.seed).walls(walls);
@@ -100,10 +102,7 @@ impl DecideRequest {
 
     fn problem(&self, count: Option<usize>, hyperplanes: Option<&Matrix>) -> Result<Problem, Error> {
         if let Some((n, count)) = self.n.zip(count).filter(|(n, count)| n != count) {
-            return Err(Error::invalid(Message::new(
-                "conflict",
-                format!("n is {n}, but there are {count} values"),
-            )));
+            return Err(Error::of(MessageKind::Conflict, format!("n is {n}, but there are {count} values")));
         }
         let (k, coefficients, target) = (self.k.as_ref(), self.coefficients.as_deref(), self.target.as_ref());
         ProblemOptions { k, coefficients, target, hyperplanes }.problem(count.or(self.n))

@@ -3,6 +3,7 @@
 //! The list has one value on each line, or all of them on one line, separated by commas, semicolons or
 //! spaces. It may have a title line and `#` comments. Any other file is left to the reader of tables.
 
+use ksum::internal::MessageKind;
 use ksum::{Error, Message, Real};
 
 /// The values, and the line of each.
@@ -65,7 +66,9 @@ fn is_operator(character: char) -> bool {
 
 fn value(name: &str, row: u64, cell: &str) -> Result<Real, Error> {
     let fault = |cause: &dyn std::fmt::Display| {
-        Error::invalid(Message::new("not_a_number", format!("{name}, line {row}: {cause}")).with_rows([row]))
+        Error::from(
+            Message::of(MessageKind::NotANumber, format!("{name}, line {row}: {cause}")).with_rows([row]),
+        )
     };
     let words: Vec<_> = cell.split_whitespace().collect();
     let starts_a_value = |word: &str| word.starts_with(['+', '-', '−']) && !word.chars().all(is_operator);

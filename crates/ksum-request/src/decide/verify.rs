@@ -1,5 +1,6 @@
 //! Checks and runs a request to verify a proof.
 
+use ksum::internal::MessageKind;
 use ksum::{Error, Evidence, Limits, Matrix, Message, Proof, Real, Setting, Verification, VerifyOptions};
 use serde::Deserialize;
 
@@ -64,9 +65,10 @@ impl VerifyRequest {
             ("balance", self.balance),
         ];
         if let Some(&(name, _)) = given.iter().find(|option| option.1 && !has_oracle) {
-            let message =
-                Message::new("missing_option", "").then_setting(Setting::named(name)).then(" needs ");
-            return Err(Error::invalid(message.then_setting(Setting::named("oracle"))));
+            let message = Message::of(MessageKind::MissingOption, "")
+                .then_setting(Setting::named(name))
+                .then(" needs ");
+            return Err(Error::from(message.then_setting(Setting::named("oracle"))));
         }
         let options = if self.balance { VerifyOptions::new().balance() } else { VerifyOptions::new() };
         let options = self.error_rate.into_iter().fold(options, VerifyOptions::error_rate);

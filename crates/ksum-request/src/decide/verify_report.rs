@@ -1,10 +1,10 @@
 //! The verdict on a proof, as JSON and in sentences.
 
+use ksum::internal::{MessageKind, counted};
 use ksum::{Message, Problem, Proof, Setting, Verification};
 use serde::Serialize;
 
 use super::words::{self, position_vector};
-use crate::words::counted;
 
 /// What the proof was checked against.
 #[derive(Clone, Copy, Debug)]
@@ -110,7 +110,7 @@ impl<'a> VerifyReport<'a> {
     /// The verdict, and then a sentence for each thing that was not checked.
     pub fn verdict(&self) -> Vec<Message> {
         let verdict = match self.checked {
-            _ if !self.valid => return vec![Message::new("wrong", "The proof is wrong.")],
+            _ if !self.valid => return vec![Message::of(MessageKind::Wrong, "The proof is wrong.")],
             _ if !self.found && !self.complete => {
                 "The proof claims nothing: it lists no solution, and rules none out.".into()
             }
@@ -123,22 +123,23 @@ impl<'a> VerifyReport<'a> {
             _ => "The proof is valid for any values with the recorded signs.".into(),
         };
         let unchecked = self.unchecked.iter().map(|item| match item {
-            Unchecked::Signs => Message::new(
-                "signs_unchecked",
+            Unchecked::Signs => Message::of(
+                MessageKind::SignsUnchecked,
                 "No values were checked, so those signs may be false, or impossible together",
             )
             .with_remedy("give the values or", Setting::named("oracle")),
             Unchecked::Problem => {
                 let name = if self.problem.k().is_some() { "k" } else { "hyperplanes" };
-                Message::new("problem_unchecked", "Not checked: that this is the problem you mean")
+                Message::of(MessageKind::ProblemUnchecked, "Not checked: that this is the problem you mean")
                     .with_remedy("state it as for decide, with", Setting::named(name))
             }
-            Unchecked::Completeness => {
-                Message::new("completeness_unchecked", "Not checked: whether there are other solutions")
-                    .with_remedy("demand a complete proof with", Setting::on("all"))
-            }
+            Unchecked::Completeness => Message::of(
+                MessageKind::CompletenessUnchecked,
+                "Not checked: whether there are other solutions",
+            )
+            .with_remedy("demand a complete proof with", Setting::on("all")),
         });
-        [Message::new("valid", verdict)].into_iter().chain(unchecked).collect()
+        [Message::of(MessageKind::Valid, verdict)].into_iter().chain(unchecked).collect()
     }
 
     /// [`VerifyReport::verdict`] without the advice on options.

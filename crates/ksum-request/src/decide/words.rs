@@ -1,8 +1,9 @@
 //! What decisions and proofs both say to people.
 
+use ksum::internal::{MessageKind, counted};
 use ksum::{Estimate, Message, Setting, Sign};
 
-use crate::words::{counted, duration_in_words};
+use crate::words::duration_in_words;
 
 /// Work that is estimated at more seconds than this is announced.
 const LONG_SECONDS: f64 = 30.0;
@@ -25,8 +26,11 @@ pub(super) fn answer(solutions: usize, is_complete: bool) -> String {
 pub fn long_work_note(seconds: f64) -> Option<Message> {
     (seconds > LONG_SECONDS).then(|| {
         let time = duration_in_words(seconds);
-        Message::new("long_work", format_args!("the computing is estimated at roughly {time} on one thread"))
-            .with_estimate(Estimate::Seconds { needed: seconds, limit: LONG_SECONDS })
-            .with_remedy("it can be cut short with", Setting::named("time_limit"))
+        Message::of(
+            MessageKind::LongWork,
+            format_args!("the computing is estimated at roughly {time} on one thread"),
+        )
+        .with_estimate(Estimate::Seconds { needed: seconds, limit: LONG_SECONDS })
+        .with_remedy("it can be cut short with", Setting::named("time_limit"))
     })
 }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use ksum::internal::MessageKind;
 use ksum::{Error, Message, Number, Setting};
 
 /// A column of numbers. Machine integers stay as they are, at 8 bytes each.
@@ -92,7 +93,7 @@ impl<'a> Columns<'a> {
             let is_whole = number.denominator().is_one();
             u64::try_from(number.numerator()).ok().filter(|_| is_whole).ok_or_else(|| {
                 let cause = format!("the quantity {number} is not a whole number from 0 to {}", u64::MAX);
-                Error::invalid(Message::new("invalid_quantity", format_args!("{}: {cause}", place(row))))
+                Error::of(MessageKind::InvalidQuantity, format_args!("{}: {cause}", place(row)))
             })
         };
         column.iter().enumerate().map(quantity).collect()
@@ -133,9 +134,9 @@ impl<'a> Columns<'a> {
         for (name, length) in lengths.into_iter().chain(self.others.iter().map(|it| ("also", Some(it.len()))))
         {
             if let Some(length) = length.filter(|&length| length != rows) {
-                let message = Message::new("unequal_columns", "").then_setting(Setting::named(name));
+                let message = Message::of(MessageKind::UnequalColumns, "").then_setting(Setting::named(name));
                 let cause = format!(" needs one item for each of the {rows} values, but has {length}");
-                return Err(Error::invalid(message.then(cause)));
+                return Err(Error::from(message.then(cause)));
             }
         }
         Ok(())

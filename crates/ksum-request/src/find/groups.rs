@@ -137,7 +137,7 @@ impl GroupRun<'_> {
                         }
                     }
                     Err(Error::Refused(message)) => {
-                        refusal = Some(Error::refused(message.prefixed("in one of the groups, ")));
+                        refusal = Some(Error::from(message.prefixed("in one of the groups, ")));
                         open.push(group);
                     }
                     Err(error) => return Err(error),

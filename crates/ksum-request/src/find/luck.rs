@@ -1,6 +1,7 @@
 //! The chance of a lucky match, in words.
 
 use ksum::Message;
+use ksum::internal::MessageKind;
 
 use crate::words::rough_number;
 
@@ -22,9 +23,9 @@ pub(super) fn is_luck_likely(by_chance: f64) -> bool {
 pub(super) fn chance_in_words(by_chance: f64) -> Message {
     let chance = chance_of_luck(by_chance);
     let (kind, judgement) = match chance {
-        ..LOW_CHANCE => ("chance_low", "This is unlikely to be luck"),
-        ..HIGH_CHANCE => ("chance_some", "This could be luck"),
-        _ => ("chance_high", "This may well be luck"),
+        ..LOW_CHANCE => (MessageKind::ChanceLow, "This is unlikely to be luck"),
+        ..HIGH_CHANCE => (MessageKind::ChanceSome, "This could be luck"),
+        _ => (MessageKind::ChanceHigh, "This may well be luck"),
     };
     let how_often = match chance {
         ..1e-6 => "less than 1 time in a million".into(),
@@ -32,7 +33,7 @@ pub(super) fn chance_in_words(by_chance: f64) -> Message {
         ..0.95 => format!("about {:.0} times in 10", 10.0 * chance),
         _ => "almost every time".into(),
     };
-    Message::new(kind, format_args!("{judgement}: an unrelated total would match as well {how_often}."))
+    Message::of(kind, format_args!("{judgement}: an unrelated total would match as well {how_often}."))
 }
 
 #[cfg(test)]

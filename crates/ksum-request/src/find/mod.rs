@@ -33,7 +33,7 @@ mod verdict;
 
 pub use columns::{Amounts, Columns};
 pub use notices::LongSearchNotice;
-pub use outcome::{Outcome, stop_name};
+pub use outcome::Outcome;
 pub use question::{ColumnTarget, Mode, Question, Tolerance};
 pub use report::{FindReport, Solution};
 pub use request::FindRequest;

@@ -3,6 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
+use ksum::internal::MessageKind;
 use ksum::{Estimate, FindProgress, Limits, Message, Setting, Watch};
 
 use super::question::{Mode, Question};
@@ -49,10 +50,10 @@ impl LongSearchNotice {
         let message = if needed > *threshold && self.quiet_start.check().is_err() {
             let start = if is_first { "this search is estimated" } else { "it is now estimated" };
             let time = duration_in_words(needed / self.threads as f64);
-            Message::new("long_search", format_args!("{start} to take about {time}"))
+            Message::of(MessageKind::LongSearch, format_args!("{start} to take about {time}"))
                 .with_estimate(Estimate::Seconds { needed, limit: LONG_SECONDS })
         } else if is_first && self.long_time.check().is_err() {
-            Message::new("long_search", "this search is taking longer than estimated")
+            Message::of(MessageKind::LongSearch, "this search is taking longer than estimated")
         } else {
             return None;
         };
@@ -70,8 +71,10 @@ impl Search<'_> {
         let question = &self.question;
         let visits_all = question.mode() == Mode::Count || question.all && question.limit.is_none();
         let rough = visits_all.then(|| self.rough_count())?.filter(|&rough| rough > MANY_MATCHES)?;
-        let message =
-            Message::new("many_matches", format_args!("there are roughly {} matches", rough_number(rough)));
+        let message = Message::of(
+            MessageKind::ManyMatches,
+            format_args!("there are roughly {} matches", rough_number(rough)),
+        );
         let message = match question.all {
             true => message.with_remedy("list only the first few with", Setting::to("limit", 10)),
             false => message,

@@ -1,5 +1,6 @@
 //! How a search ended: the fields of its JSON, and what to warn of.
 
+use ksum::internal::MessageKind;
 use ksum::{FindResult, Integer, Message, Number, Setting, Stop};
 use serde::{Serialize, Serializer};
 
@@ -39,7 +40,7 @@ impl Outcome {
         let is_unproved = *found && !complete && solution.is_some() && self.cut_short_by().is_none();
         // The library words its own case. This one arises when groups or shards are merged, or time runs out.
         let merged = || {
-            Message::new("not_smallest", "a match with fewer values has not been ruled out")
+            Message::of(MessageKind::NotSmallest, "a match with fewer values has not been ruled out")
                 .with_remedy("accept any match with", Setting::on("any"))
                 .with_remedy("search longer with", Setting::named("time_limit"))
         };
@@ -59,15 +60,6 @@ impl Outcome {
             (_, Some(count)) => self.result.found.then(|| *count == Integer::ONE),
             (_, None) => (self.listed > 1).then_some(false),
         }
-    }
-}
-
-/// What JSON and Python call a stop.
-pub fn stop_name(stop: Stop) -> &'static str {
-    match stop {
-        Stop::Time => "time",
-        Stop::Memory => "memory",
-        _ => "cancelled",
     }
 }
 
@@ -105,7 +97,7 @@ impl Serialize for Outcome {
             smallest: result.smallest,
             by_chance: self.by_chance,
             methods: &result.methods,
-            stop: result.stop.map(stop_name),
+            stop: result.stop.map(Stop::name),
             shard: result.shard.as_ref().map(|id| Shard { index: id.index, of: id.of, scheme: &id.scheme }),
         };
         fields.serialize(serializer)

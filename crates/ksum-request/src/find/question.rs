@@ -5,6 +5,7 @@
 
 use std::ops::RangeInclusive;
 
+use ksum::internal::MessageKind;
 use ksum::{Error, FindMode, Message, Number, Setting, Sign};
 use ksum_table::DecimalMark;
 
@@ -154,13 +155,13 @@ impl Question {
         at_most_one_of([&limit, &count, &nearest])?;
         at_most_one_of([&tolerance, &nearest])?;
         if let (Some(limit), false) = (limit, self.all) {
-            let message = Message::new("needs_option", "").then_setting(limit).then(" needs ");
-            return Err(Error::invalid(message.then_setting(Setting::on("all"))));
+            let message = Message::of(MessageKind::NeedsOption, "").then_setting(limit).then(" needs ");
+            return Err(Error::from(message.then_setting(Setting::on("all"))));
         }
         let mut tolerances =
             self.also.iter().map(|other| &other.tolerance).chain([&self.tolerance]).flatten();
         if tolerances.any(|tolerance| tolerance.sign() == Sign::Negative) {
-            return Err(Error::invalid(Message::new("invalid_value", "a tolerance cannot be negative")));
+            return Err(Error::of(MessageKind::InvalidValue, "a tolerance cannot be negative"));
         }
         Ok(())
     }
@@ -169,8 +170,8 @@ impl Question {
 fn at_most_one_of<const N: usize>(settings: [&Option<Setting>; N]) -> Result<(), Error> {
     let mut given = settings.into_iter().flatten().cloned();
     match (given.next(), given.next()) {
-        (Some(first), Some(second)) => Err(Error::invalid(
-            Message::new("conflict", "")
+        (Some(first), Some(second)) => Err(Error::from(
+            Message::of(MessageKind::Conflict, "")
                 .then_setting(first)
                 .then(" cannot be used with ")
                 .then_setting(second),

@@ -1,5 +1,6 @@
 //! The options of a search as people type them.
 
+use ksum::internal::MessageKind;
 use ksum::{Error, Message, Number, Setting};
 use serde::{Deserialize, Serialize};
 
@@ -99,12 +100,12 @@ fn parse<T>(
 
 /// Puts the option's name before an error about its value.
 pub(super) fn about(name: &'static str, error: Error) -> Error {
-    let cause = error.message().cloned().unwrap_or_else(|| Message::new("invalid_value", &error));
-    Error::invalid(cause.prefixed(": ").prefixed_with_setting(Setting::named(name)))
+    let cause = error.message().cloned().unwrap_or_else(|| Message::of(MessageKind::InvalidValue, &error));
+    Error::from(cause.prefixed(": ").prefixed_with_setting(Setting::named(name)))
 }
 
 fn invalid(cause: &str) -> Error {
-    Error::invalid(Message::new("invalid_value", cause))
+    Error::of(MessageKind::InvalidValue, cause)
 }
 
 fn shard(text: &str) -> Result<(u64, u64), Error> {

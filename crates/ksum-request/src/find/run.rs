@@ -119,7 +119,7 @@ impl Search<'_> {
                 let rough = self.rough_count().filter(|&rough| rough >= 2.0);
                 let start =
                     rough.map(|rough| format!("there are roughly {} matches, but ", rough_number(rough)));
-                Error::refused(message.prefixed(start.unwrap_or_default()))
+                Error::from(message.prefixed(start.unwrap_or_default()))
             }
             (error, _) => error,
         }

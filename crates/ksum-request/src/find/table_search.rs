@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use ksum::internal::{MessageKind, counted};
 use ksum::{Error, FindProgress, Match, Message, Notation, Number, Sign};
 use ksum_table::{Table, Values};
 
@@ -10,7 +11,6 @@ use super::columns::{Amounts, Columns};
 use super::question::Mode;
 use super::request::{FindRequest, about};
 use super::search::Search;
-use crate::words::counted;
 
 /// Amounts of money are shown with equally many places, as in a spreadsheet. Measurements stay as they are.
 const MAX_PADDED_PLACES: u32 = 2;
@@ -182,7 +182,7 @@ fn require_every_cell(table: &Table, column: usize, consequence: &str) -> Result
     };
     let name = &table.column_names()[column];
     let text = format!("{}: the cell in column {name:?} is empty, so {consequence}", place(table, row));
-    Err(Error::invalid(Message::new("empty_cell", text).with_rows([table.rows()[row]])))
+    Err(Error::from(Message::of(MessageKind::EmptyCell, text).with_rows([table.rows()[row]])))
 }
 
 fn quantities(table: &Table, column: usize) -> Result<Vec<u64>, Error> {
@@ -206,7 +206,7 @@ fn further_amounts(
             "{}: column {name:?} has {cells}, counted as 0; the first is in row {first}",
             table.name()
         );
-        notes.push(Message::new("empty_cells", text).with_rows(empty));
+        notes.push(Message::of(MessageKind::EmptyCells, text).with_rows(empty));
     }
     Ok(Amounts::Numbers(cells.into_iter().map(Option::unwrap_or_default).collect()))
 }

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use ksum::internal::{MessageKind, counted, grouped};
 use ksum::{Integer, Limits, Match, Message, Setting};
 
 use super::luck::{chance_in_words, is_luck_likely};
@@ -10,7 +11,7 @@ use super::question::Mode;
 use super::rivals::{Rivals, Tally};
 use super::run::ASIDE_WORK;
 use super::table_search::TableSearch;
-use crate::words::{counted, grouped, rough_number, sizes_in_words};
+use crate::words::{rough_number, sizes_in_words};
 
 /// A person can look through this many matches.
 const FEW_MATCHES: u32 = 100;
@@ -29,17 +30,20 @@ impl TableSearch<'_> {
     pub fn verdict(&self, outcome: &Outcome, limits: &Limits) -> Verdict {
         let (question, result) = (&self.search.question, &outcome.result);
         let listed = || self.matches(&outcome.listed.into());
-        let incomplete = |text: &str| vec![Message::new("incomplete", format_args!("Incomplete: {text}."))];
+        let incomplete =
+            |text: &str| vec![Message::of(MessageKind::Incomplete, format_args!("Incomplete: {text}."))];
         let mut sentences = match (question.mode(), &result.solution, &result.count) {
             (Mode::Nearest, Some(_), _) => Vec::new(),
             (Mode::Nearest, None, _) if result.complete => vec![self.no_total()],
             (Mode::First, Some(found), _) => self.about_other_matches(found, outcome, limits),
-            (Mode::Count, _, Some(count)) => vec![Message::new("count", self.matches(count))],
+            (Mode::Count, _, Some(count)) => vec![Message::of(MessageKind::Count, self.matches(count))],
             _ if result.complete && !result.found => return self.no_match(limits),
-            (Mode::All, _, Some(count)) => vec![Message::new("count", self.matches(count) + " in all.")],
+            (Mode::All, _, Some(count)) => {
+                vec![Message::of(MessageKind::Count, self.matches(count) + " in all.")]
+            }
             (Mode::All, ..) if question.limit == Some(outcome.listed) => {
                 let text = format!("Stopped at the limit of {}; there may be more.", listed());
-                vec![Message::new("incomplete", text)]
+                vec![Message::of(MessageKind::Incomplete, text)]
             }
             (Mode::All, ..) if result.found => incomplete(&format!("{} so far; there may be more", listed())),
             (Mode::Count, ..) => incomplete("the count is not known"),
@@ -78,25 +82,27 @@ impl TableSearch<'_> {
         let only = format!("It is the only{distinct} match{}", self.scope());
         let padding = "rows of zero or pairs that cancel";
         let sentence = match outcome.result.unique {
-            Some(true) => Message::new("only_match", only + "."),
-            None => {
-                Message::new("unknown_others", format_args!("There may be other matches{}; ", self.scope()))
-                    .then_setting(Setting::on("all"))
-                    .then(" looks for them.")
-            }
+            Some(true) => Message::of(MessageKind::OnlyMatch, only + "."),
+            None => Message::of(
+                MessageKind::UnknownOthers,
+                format_args!("There may be other matches{}; ", self.scope()),
+            )
+            .then_setting(Setting::on("all"))
+            .then(" looks for them."),
             Some(false) => match self.search.rivals(found, limits) {
                 Rivals::Padded { is_proved: true } => {
-                    Message::new("only_match", format_args!("{only}, apart from adding {padding}."))
+                    Message::of(MessageKind::OnlyMatch, format_args!("{only}, apart from adding {padding}."))
                 }
-                Rivals::Padded { is_proved: false } => Message::new(
-                    "unknown_others",
+                Rivals::Padded { is_proved: false } => Message::of(
+                    MessageKind::UnknownOthers,
                     format_args!("A short search found no other match, apart from adding {padding}."),
                 ),
-                Rivals::SameAmounts => {
-                    Message::new("other_matches", "Other rows have the same amounts, and would match too; ")
-                        .then_setting(Setting::on("all"))
-                        .then(" lists them.")
-                }
+                Rivals::SameAmounts => Message::of(
+                    MessageKind::OtherMatches,
+                    "Other rows have the same amounts, and would match too; ",
+                )
+                .then_setting(Setting::on("all"))
+                .then(" lists them."),
                 Rivals::Different => self.how_to_see_the_others(found, limits),
             },
         };
@@ -110,7 +116,7 @@ impl TableSearch<'_> {
             Some(tally) => format!("It is one of {}", self.tally_in_words(tally)),
             None => format!("There are other matches{}", self.scope()),
         };
-        let message = Message::new("other_matches", start);
+        let message = Message::of(MessageKind::OtherMatches, start);
         if all.is_some_and(|tally| tally.is_at_most(FEW_MATCHES)) {
             return message.then("; ").then_setting(Setting::on("all")).then(" lists them.");
         }
@@ -141,7 +147,7 @@ impl TableSearch<'_> {
             .column_names()
             .nth(1)
             .filter(|_| !self.search.has_counts() && self.list_column.is_none())?;
-        let advice = Message::new("advice", "To be surer, search fewer rows: filter them with ")
+        let advice = Message::of(MessageKind::Advice, "To be surer, search fewer rows: filter them with ")
             .then_setting(Setting::named("where"));
         Some(match self.group_column {
             Some(_) => advice.then("."),
@@ -161,7 +167,7 @@ impl TableSearch<'_> {
             _ if question.also.is_empty() => format!("No match: there is no {}.", self.candidates()),
             _ => format!("No match: no {} makes the totals of the other columns.", self.candidates()),
         };
-        Message::new("no_match", text)
+        Message::of(MessageKind::NoMatch, text)
     }
 
     /// `set of up to 3 of the 18 values with the same "Customer"`.
@@ -193,9 +199,9 @@ impl TableSearch<'_> {
             self.candidates(),
             question.aim()
         );
-        let mut verdict = Verdict { sentences: vec![Message::new("no_match", text)], nearest: None };
+        let mut verdict = Verdict { sentences: vec![Message::of(MessageKind::NoMatch, text)], nearest: None };
         if question.target.is_none() && question.sizes.is_none() && search.fixed_size().is_none() {
-            let advice = Message::new("advice", "Give the total that you are looking for with ");
+            let advice = Message::of(MessageKind::Advice, "Give the total that you are looking for with ");
             verdict.sentences.push(advice.then_setting(Setting::named("target")).then("."));
         }
         let least = search.fixed_size().unwrap_or(*question.size_range().start());
@@ -205,7 +211,7 @@ impl TableSearch<'_> {
         verdict.sentences.extend(self.hints(limits, ASIDE_WORK));
         verdict.nearest = search.nearest_hint(limits);
         if verdict.nearest.is_none() {
-            let advice = Message::new("advice", "").then_setting(Setting::on("nearest"));
+            let advice = Message::of(MessageKind::Advice, "").then_setting(Setting::on("nearest"));
             let advice =
                 advice.then(" finds the closest total, and ").then_setting(Setting::named("tolerance"));
             verdict.sentences.push(advice.then(" allows for rounding."));
@@ -223,7 +229,10 @@ impl TableSearch<'_> {
                 counted(found.size(), "value")
             );
             let remedy = Setting::to("target", -self.search.question.aim());
-            Message::new("negated_target", text).then_setting(remedy).then(".").with_rows(rows(&found))
+            Message::of(MessageKind::NegatedTarget, text)
+                .then_setting(remedy)
+                .then(".")
+                .with_rows(rows(&found))
         });
         let may_round = self.request.read.round.is_none();
         let rounded =
@@ -231,7 +240,10 @@ impl TableSearch<'_> {
                 let (size, shown) = (counted(found.size(), "value"), counted(places, "decimal place"));
                 let text = format!("Rounded to {shown}, the amounts have a match of {size}: try ");
                 let remedy = Setting::to("round", places);
-                Message::new("rounded_amounts", text).then_setting(remedy).then(".").with_rows(rows(&found))
+                Message::of(MessageKind::RoundedAmounts, text)
+                    .then_setting(remedy)
+                    .then(".")
+                    .with_rows(rows(&found))
             });
         negated.into_iter().chain(rounded).collect()
     }

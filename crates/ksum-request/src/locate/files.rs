@@ -2,6 +2,7 @@
 
 use std::io::{Cursor, Read};
 
+use ksum::internal::MessageKind;
 use ksum::{Arrangement, Error, Matrix, Message};
 use ksum_table::{FirstRow, FloatReading, MatrixReader};
 
@@ -57,7 +58,7 @@ impl HyperplaneFile {
             numbers + 1,
             numbers - 1
         );
-        Some(Message::new("empty_column", text).with_rows([row]))
+        Some(Message::of(MessageKind::EmptyColumn, text).with_rows([row]))
     }
 
     /// Fails if the last column is empty and without it the hyperplanes have less than this dimension.
@@ -111,7 +112,7 @@ impl<'a> PointFile<'a> {
         arrangement.check_dimension(first.numbers).map_err(|error| match error {
             Error::InvalidRequest(message) => {
                 let place = format!("{}, row {} does not fit {name}: ", self.name, first.row);
-                Error::invalid(message.prefixed(place).with_rows([first.row]))
+                Error::from(message.prefixed(place).with_rows([first.row]))
             }
             other => other,
         })
@@ -124,18 +125,16 @@ fn empty_cell(name: &str, FirstRow { row, numbers, .. }: FirstRow, rule: &str) -
         "{name}, row {row}: column {} is empty, so the row has only {numbers} number{plural}; {rule}",
         numbers + 1
     );
-    Error::invalid(Message::new("empty_column", text).with_rows([row]))
+    Error::from(Message::of(MessageKind::EmptyColumn, text).with_rows([row]))
 }
 
 fn in_file(name: &str, error: Error) -> Error {
-    let message = |kind, cause| Message::new(kind, format!("{name}: {cause}"));
+    let message = |kind, cause| Message::of(kind, format!("{name}: {cause}"));
     match error {
-        Error::Invalid(cause) => Error::invalid(message("bad_file", cause)),
-        Error::TooLarge(cause) => Error::refused(message("too_large", cause)),
+        Error::Invalid(cause) => Error::from(message(MessageKind::BadFile, cause)),
+        Error::TooLarge(cause) => Error::from(message(MessageKind::TooLarge, cause)),
         Error::Unreadable(cause) => Error::Unreadable(format!("{name}: {cause}")),
-        Error::Io(cause) => {
-            Error::invalid(Message::new("unreadable", format!("cannot read {name}: {cause}")))
-        }
+        Error::Io(cause) => Error::of(MessageKind::Unreadable, format!("cannot read {name}: {cause}")),
         other => other,
     }
 }

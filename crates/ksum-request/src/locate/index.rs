@@ -1,5 +1,6 @@
 //! The request to build an index.
 
+use ksum::internal::MessageKind;
 use ksum::{Arrangement, Error, Limits, LocateMethod, LocateOptions, Message, Setting, Stop};
 use serde::{Deserialize, Serialize};
 
@@ -48,8 +49,9 @@ impl IndexRequest {
             other => other.map(|()| true)?,
         };
         let (prisms, boxes) = (arrangement.prisms(), arrangement.boxes());
-        let no_tree =
-            |cause| Message::new("no_tree", format!("{cause}, so the index holds only the hyperplanes"));
+        let no_tree = |cause| {
+            Message::of(MessageKind::NoTree, format!("{cause}, so the index holds only the hyperplanes"))
+        };
         let note = match self.method {
             _ if !complete => Some(no_tree("the time limit passed")),
             _ if prisms + boxes > 0 => None,

@@ -6,6 +6,7 @@
 use std::borrow::Cow;
 use std::io::Read;
 
+use ksum::internal::MessageKind;
 use ksum::{Arrangement, Error, Limits, LocateMethod, LocateOptions, Location, Message, Points, Stop};
 use ksum_table::FloatReading;
 use serde::Deserialize;
@@ -84,7 +85,7 @@ impl LocateRequest {
         let Some(first) = file.next_batch(size)? else {
             // Ctrl-C may have ended the program that feeds us, and with it the input.
             check_cancelled(limits)?;
-            return each(Event::Note(Message::new("no_points", format!("{name} holds no points"))));
+            return each(Event::Note(Message::of(MessageKind::NoPoints, format!("{name} holds no points"))));
         };
         let (mut locator, mut next) = (self.start(&hyperplanes.arrangement, limits)?, Some(first));
         while let Some(points) = next {

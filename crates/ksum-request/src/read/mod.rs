@@ -3,12 +3,15 @@
 use std::io::Read;
 use std::ops::RangeInclusive;
 
+use ksum::internal::MessageKind;
 use ksum::{Error, Message, Number, Setting};
 pub use ksum_table::{
     ColumnKind, Date, DateOrder, DecimalMark, Field, FloatReading, Heading, MatchWriter, OutputFormat,
     ReadOptions, Table, TableWriter, Values, round,
 };
 use serde::{Deserialize, Serialize};
+
+use crate::range::parse_range;
 
 /// The reading options. Each field is named after its flag; docs/reference/files.md describes them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -49,8 +52,8 @@ impl ReadRequest {
     /// Checks the request, and gives it as the reader's options.
     pub fn options(&self) -> Result<ReadOptions, Error> {
         let needs = |given, missing| {
-            let message = Message::new("missing_option", "").then_setting(Setting::named(given));
-            Error::invalid(message.then(" needs ").then_setting(Setting::named(missing)))
+            let message = Message::of(MessageKind::MissingOption, "").then_setting(Setting::named(given));
+            Error::from(message.then(" needs ").then_setting(Setting::named(missing)))
         };
         let mut options = match (&self.column, &self.debit, &self.credit) {
             (None, None, None) => ReadOptions::new(),
@@ -60,7 +63,7 @@ impl ReadRequest {
             (None, None, Some(_)) => return Err(needs("credit", "debit")),
             (Some(_), debit, _) => {
                 let other = Setting::named(if debit.is_some() { "debit" } else { "credit" });
-                return Err(Error::invalid(Message::conflict(Setting::named("column"), other)));
+                return Err(Error::from(Message::conflict(Setting::named("column"), other)));
             }
         };
         options = self.sheet.as_deref().into_iter().fold(options, ReadOptions::sheet);
@@ -100,13 +103,9 @@ pub fn parse_target(text: &str, decimal: Option<DecimalMark>) -> Result<Number, 
 }
 
 fn parse_rows(text: &str) -> Result<RangeInclusive<u64>, Error> {
-    let (first, last) = text.split_once("..").unwrap_or((text, text));
-    let bound = |bound: &str, open| {
-        if bound.trim().is_empty() && text.contains("..") { Some(open) } else { bound.trim().parse().ok() }
-    };
-    bound(first, 0).zip(bound(last, u64::MAX)).map(|(first, last)| first..=last).ok_or_else(|| {
-        let message = Message::new("bad_option", "").then_setting(Setting::to("rows", text));
-        Error::invalid(message.then(" is not a range of rows, such as 5..120, 5.. or ..120"))
+    parse_range(text, 0..=u64::MAX).ok_or_else(|| {
+        let given = Setting::to("rows", text);
+        ksum::message!(BadOption, "{} is not a range of rows, such as 5..120, 5.. or ..120", given).into()
     })
 }
 

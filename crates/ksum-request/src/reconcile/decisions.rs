@@ -5,6 +5,7 @@
 
 use std::collections::HashMap;
 
+use ksum::internal::MessageKind;
 use ksum::{Error, Message};
 use serde::{Deserialize, Serialize};
 
@@ -56,10 +57,13 @@ pub fn read_decisions(name: &str, bytes: &[u8], tables: &Tables) -> Result<Vec<D
         let text = format!(
             "{name} is not a workbook that a reconciliation wrote: it needs its Review sheet, with the Accept column and the hidden Key column"
         );
-        Error::invalid(Message::new("not_a_result", text))
+        Error::of(MessageKind::NotAResult, text)
     };
     let review = match ReadOptions::new().sheet(REVIEW_SHEET).read_plain_table(name, bytes) {
-        Err(error) if ["not_a_workbook", "unknown_sheet"].contains(&error.message().kind) => {
+        Err(error)
+            if error.message().is(MessageKind::NotAWorkbook)
+                || error.message().is(MessageKind::UnknownSheet) =>
+        {
             return Err(not_a_result());
         }
         review => review?,
@@ -138,7 +142,8 @@ pub fn read_decisions(name: &str, bytes: &[u8], tables: &Tables) -> Result<Vec<D
 
 fn failure(review: &Table, line: usize, cause: String) -> Error {
     let row = review.rows()[line];
-    Error::invalid(
-        Message::new("invalid_decision", format!("{}, row {row}: {cause}", review.name())).with_rows([row]),
+    Error::from(
+        Message::of(MessageKind::InvalidDecision, format!("{}, row {row}: {cause}", review.name()))
+            .with_rows([row]),
     )
 }

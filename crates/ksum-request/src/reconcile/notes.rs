@@ -1,5 +1,6 @@
 //! What the user is told about the columns and the result.
 
+use ksum::internal::{MessageKind, rows_in_words};
 use ksum::{Error, Message, Notation, Number, Setting};
 
 use super::columns::{Choice, FileColumns};
@@ -39,16 +40,18 @@ pub(super) fn check_clear(columns: &FileColumns) -> Result<(), Error> {
         0 => format!("{}: no column can be the {purpose}", columns.file),
         _ => format!("{}: no column is plainly the {purpose}: {}", columns.file, candidates.join(", ")),
     };
-    let message = Message::new("unclear_column", text).with_candidates(&choice.candidates);
+    let message = Message::of(MessageKind::UnclearColumn, text).with_candidates(&choice.candidates);
     let message = message.with_remedy("choose with", Setting::named(option));
-    Err(Error::invalid(message.with_remedy("do without it with", Setting::to(option, "none"))))
+    Err(Error::from(message.with_remedy("do without it with", Setting::to(option, "none"))))
 }
 
 /// The reader's notes, the columns, and anything odd about the amounts.
 pub(super) fn on_reading(table: &Table, columns: &FileColumns, amounts: &[Number]) -> Vec<Message> {
-    let mut notes =
-        vec![Message::new("chosen_columns", format_args!("{}: {}", table.name(), columns_in_words(columns)))];
-    notes.extend(table.notes().iter().filter(|note| note.kind != "chosen_column").cloned());
+    let mut notes = vec![Message::of(
+        MessageKind::ChosenColumns,
+        format_args!("{}: {}", table.name(), columns_in_words(columns)),
+    )];
+    notes.extend(table.notes().iter().filter(|note| !note.is(MessageKind::ChosenColumn)).cloned());
     let is_long = |amount: &Number| !matches!(amount.notation(), Notation::Decimal(..=MOST_PLACES));
     if let Some(position) = amounts.iter().position(is_long) {
         let row = table.rows()[position];
@@ -57,7 +60,7 @@ pub(super) fn on_reading(table: &Table, columns: &FileColumns, amounts: &[Number
             table.name()
         );
         notes.push(
-            Message::new("long_amount", text)
+            Message::of(MessageKind::LongAmount, text)
                 .with_rows([row])
                 .with_remedy("round the amounts with", Setting::to("round", 2)),
         );
@@ -74,20 +77,20 @@ pub(super) fn on_result(
     let (columns, mut notes) = (&report.columns, Vec::new());
     let file = &columns.side(PAYMENTS).file;
     let about = |kind, rows: Vec<u64>, text: &str| {
-        Message::new(kind, format_args!("{file}, {}: {text}", listed(&rows))).with_rows(rows)
+        Message::of(kind, format_args!("{file}, {}: {text}", rows_in_words(&rows))).with_rows(rows)
     };
     if !unknown_payers.is_empty() {
         let text = "the payer has no items, so only references that the payment quotes were tried";
-        notes.push(about("unknown_payer", unknown_payers, text));
+        notes.push(about(MessageKind::UnknownPayer, unknown_payers, text));
     }
     if let Some(stop) = report.stopped_by {
-        notes.push(Message::new(
-            "stopped",
+        notes.push(Message::of(
+            MessageKind::Stopped,
             format_args!("{stop}, so the result is incomplete: unmatched rows may have a match"),
         ));
     } else if !report.unsearched.is_empty() {
         let text = "no match was found, but there may be one: the pool was too large to search in full";
-        let mut note = about("unsearched", report.unsearched.clone(), text);
+        let mut note = about(MessageKind::Unsearched, report.unsearched.clone(), text);
         let narrowing = [
             (
                 "by",
@@ -103,15 +106,4 @@ pub(super) fn on_result(
         notes.push(note);
     }
     notes
-}
-
-/// `row 4`, or `rows 4, 9, 12 and 30 more`.
-fn listed(rows: &[u64]) -> String {
-    const SHOWN: usize = 6;
-    let shown = rows.iter().take(SHOWN).map(u64::to_string).collect::<Vec<_>>().join(", ");
-    match rows.len() {
-        1 => format!("row {shown}"),
-        count if count > SHOWN => format!("rows {shown} and {} more", count - SHOWN),
-        _ => format!("rows {shown}"),
-    }
 }

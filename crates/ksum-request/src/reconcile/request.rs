@@ -1,12 +1,11 @@
 //! The request as plain data, and the rules of matching that it states.
 
-use std::ops::RangeInclusive;
-use std::str::FromStr;
-
+use ksum::internal::MessageKind;
 use ksum::{Error, Message, Number, Setting};
 use ksum_reconcile::Options;
 use serde::{Deserialize, Serialize};
 
+use crate::range::parse_range;
 use crate::read::parse_target;
 
 /// The positions of the two tables in a [`Pair`]. One ledger counts as the items.
@@ -121,14 +120,16 @@ impl ReconcileRequest {
     pub(super) fn options(&self) -> Result<Options, Error> {
         let mut options = Options::new().split(self.split.unwrap_or(1));
         if let Some(text) = &self.days {
-            let days = text.trim().parse().ok().map(|most| 0..=most).or_else(|| range(text, 0, i32::MAX));
+            let days = match text.trim().parse() {
+                Ok(most) => Some(0..=most),
+                Err(_) => parse_range(text, 0..=i32::MAX),
+            };
             options = options.days(days.ok_or_else(|| {
                 bad_value("days", text, "a number of days such as 10, or a range such as 0..120")
             })?);
         }
         if let Some(text) = &self.k {
-            let sizes =
-                text.trim().parse().ok().map(|size| size..=size).or_else(|| range(text, 1, usize::MAX));
+            let sizes = parse_range(text, 1..=usize::MAX);
             options =
                 options.sizes(sizes.ok_or_else(|| {
                     bad_value("k", text, "a size such as 3, or a range such as 2..5 or ..8")
@@ -153,14 +154,7 @@ impl ReconcileRequest {
     }
 }
 
-/// `A..B`, where an end that is left out is `least` or `most`.
-fn range<T: FromStr>(text: &str, least: T, most: T) -> Option<RangeInclusive<T>> {
-    let (start, end) = text.split_once("..")?;
-    let bound = |text: &str, open| if text.trim().is_empty() { Some(open) } else { text.trim().parse().ok() };
-    Some(bound(start, least)?..=bound(end.strip_prefix('=').unwrap_or(end), most)?)
-}
-
 pub(super) fn bad_value(name: &'static str, text: &str, expected: &str) -> Error {
-    let message = Message::new("bad_option", "").then_setting(Setting::to(name, text));
-    Error::invalid(message.then(format_args!(" is not valid: give {expected}")))
+    let message = Message::of(MessageKind::BadOption, "").then_setting(Setting::to(name, text));
+    Error::from(message.then(format_args!(" is not valid: give {expected}")))
 }

@@ -1,5 +1,6 @@
 //! Turns the tables into records, reconciles them, and numbers the result by the tables' rows.
 
+use ksum::internal::MessageKind;
 use ksum::{Error, Limits, Message, Number, Setting, Sign, Stop};
 use ksum_reconcile::{Explanation, Options, Progress, Reconciliation, Record, apply_payments, clear_ledger};
 
@@ -37,7 +38,7 @@ impl ReconcileRequest {
             let text = format!(
                 "{file}: the payments and the items have opposite signs, so this table's signs are reversed"
             );
-            notes.push(Message::new("reversed_signs", text));
+            notes.push(Message::of(MessageKind::ReversedSigns, text));
         }
 
         let rows = Rows::of(tables);
@@ -64,12 +65,12 @@ impl ReconcileRequest {
     fn check_columns(&self, columns: &FileColumns) -> Result<(), Error> {
         notes::check_clear(columns)?;
         if self.days.is_some() && columns.date.column.is_none() {
-            let message = Message::new(
-                "missing_column",
+            let message = Message::of(
+                MessageKind::MissingColumn,
                 format_args!("{}: there is no column of dates for ", columns.file),
             );
             let message = message.then_setting(Setting::named("days"));
-            return Err(Error::invalid(message.with_remedy("choose one with", Setting::named("date"))));
+            return Err(Error::from(message.with_remedy("choose one with", Setting::named("date"))));
         }
         Ok(())
     }
@@ -99,7 +100,7 @@ fn decide(options: Options, decision: &Decision, rows: &[Option<Rows>; 2]) -> Re
                     "a decision names row {row}, which is not among the {}",
                     ["payments", "items"][side]
                 );
-                Error::invalid(Message::new("invalid_decision", text).with_rows([row]))
+                Error::from(Message::of(MessageKind::InvalidDecision, text).with_rows([row]))
             })
         };
         numbers.iter().map(position).collect()
@@ -164,11 +165,7 @@ fn report(result: Reconciliation, rows: [&[u64]; 2], columns: Columns, amounts: 
         totals: result.totals,
         columns,
         complete: result.stop.is_none(),
-        stop: result.stop.map(|stop| match stop {
-            Stop::Time => "time",
-            Stop::Memory => "memory",
-            _ => "cancelled",
-        }),
+        stop: result.stop.map(Stop::name),
         stopped_by: result.stop,
         notes: Vec::new(),
         amounts,

@@ -1,5 +1,6 @@
 //! Reads the one or two tables, each with its own share of the reading options.
 
+use ksum::internal::MessageKind;
 use ksum::{Error, Message, Setting};
 use serde::de::DeserializeOwned;
 
@@ -46,7 +47,7 @@ impl<'a> Source<'a> {
     /// Reads the table. A column of debits beside one of credits is plainly the amount.
     fn read_with_amounts(&self, request: &mut ReadRequest) -> Result<Table, Error> {
         let table = self.read(request)?;
-        if !table.amounts().is_err_and(|error| error.message().kind == "unclear_column") {
+        if !table.amounts().is_err_and(|error| error.message().is(MessageKind::UnclearColumn)) {
             return Ok(table);
         }
         let only = |words| {
@@ -113,11 +114,11 @@ impl ReconcileRequest {
                 == (items.sheet(), items.rows(), items.amount_column())
             && payments.amounts().is_ok();
         if is_one_table {
-            let message = Message::new(
-                "same_table",
+            let message = Message::of(
+                MessageKind::SameTable,
                 format_args!("the payments and the items are both {}", items.name()),
             );
-            return Err(Error::invalid(
+            return Err(Error::from(
                 message.with_remedy("name a sheet for each with", Setting::to("sheet", "Payments=Items")),
             ));
         }
@@ -182,7 +183,7 @@ impl ReconcileRequest {
         };
         let mut previews = [PAYMENTS, ITEMS].map(|side| preview(side, requests[side].sheet.clone()));
         for side in [PAYMENTS, ITEMS] {
-            let has_no_sheets = |error: &Error| error.message().is_some_and(|it| it.kind == "not_a_workbook");
+            let has_no_sheets = |error: &Error| error.is(MessageKind::NotAWorkbook);
             if shared(&self.sheet).is_some()
                 && previews[side].as_ref().is_err_and(has_no_sheets)
                 && previews[1 - side].is_ok()

@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use ksum::internal::MessageKind;
 use ksum::{Error, Number};
 use ksum_reconcile::{Rule, Status};
 
@@ -139,7 +140,7 @@ impl<'a> Sheets<'a> {
         section(writer, "Command", &[command.into()])?;
         // The columns already stand beside the files.
         let is_repeated =
-            |position: usize| report.notes.get(position).is_some_and(|it| it.kind == "chosen_columns");
+            |position: usize| report.notes.get(position).is_some_and(|it| it.is(MessageKind::ChosenColumns));
         let mut notes: Vec<String> =
             notes.iter().enumerate().filter(|it| !is_repeated(it.0)).map(|it| it.1.clone()).collect();
         notes.push(

@@ -1,11 +1,12 @@
 //! What the amounts of a column must agree on: one decimal mark and one unit.
 
+use ksum::internal::{MessageKind, quoted};
 use ksum::{Message, Number, Setting};
 
 use super::shortcut::KnownForms;
 use super::unit::Unit;
 use super::written::{Amount, Marks, Side};
-use crate::error::{ReadError, Result, quoted};
+use crate::error::{ReadError, Result};
 use crate::limits::ExponentBudget;
 use crate::options::DecimalMark;
 
@@ -111,7 +112,7 @@ impl ColumnReader {
                 let cause =
                     "is ambiguous: no amount tells whether its mark groups thousands or starts decimals";
                 return Err(ReadError::at(row, format_args!("{text} {cause}"))
-                    .of_kind("unclear_decimal_mark")
+                    .of_kind(MessageKind::UnclearDecimalMark)
                     .with_remedy("give", DecimalMark::Point.setting())
                     .with_remedy("give", DecimalMark::Comma.setting()));
             }
@@ -123,7 +124,7 @@ impl ColumnReader {
         };
         let note = format!("the {name} in {text} is read as {meaning}{reason}");
         self.notes.push(
-            Message::new("decimal_mark", note)
+            Message::of(MessageKind::DecimalMark, note)
                 .with_rows([row])
                 .with_remedy(advice, self.mark.other().setting()),
         );
@@ -136,13 +137,12 @@ impl ColumnReader {
             return Ok(Reading { value, unit, side });
         }
         let Some(amount) = Amount::parse(text) else {
-            return Err(
-                ReadError::at(row, format_args!("{} is not a number", quoted(text))).of_kind("not_a_number")
-            );
+            return Err(ReadError::at(row, format_args!("{} is not a number", quoted(text)))
+                .of_kind(MessageKind::NotANumber));
         };
         if !amount.allows(self.mark) {
             let cause = format!("{} is not a number with a decimal {}, ", quoted(text), self.mark.name());
-            let message = Message::new("mixed_decimal_marks", cause);
+            let message = Message::of(MessageKind::MixedDecimalMarks, cause);
             return Err(ReadError::in_row(
                 row,
                 match self.witness {
@@ -168,13 +168,13 @@ impl ColumnReader {
             let place = self.origin.place(seen_row);
             if is_percent || seen == Some(Unit::Percent) {
                 let cause = format!("of this and {place}, one is a percentage and the other is not");
-                return Err(ReadError::at(row, cause).of_kind("mixed_units"));
+                return Err(ReadError::at(row, cause).of_kind(MessageKind::MixedUnits));
             }
             if let (Some(unit), Some(seen)) = (unit, seen)
                 && !unit.agrees_with(seen)
             {
                 let cause = format!("mixed currencies: {unit} here, but {seen} in {place}");
-                let error = ReadError::at(row, cause).of_kind("mixed_currencies");
+                let error = ReadError::at(row, cause).of_kind(MessageKind::MixedCurrencies);
                 return Err(match self.origin {
                     Origin::List => error,
                     _ => error.with_remedy("keep the rows of one currency with", Setting::named("where")),
@@ -182,7 +182,8 @@ impl ColumnReader {
             }
         }
         if is_percent {
-            self.notes.push(Message::new("percentages", "percentages count as hundredths: 5% is 0.05"));
+            self.notes
+                .push(Message::of(MessageKind::Percentages, "percentages count as hundredths: 5% is 0.05"));
         }
         self.units.push((unit, row));
         Ok(())

@@ -1,11 +1,12 @@
 //! Amounts that come from a program or a command line, not from a file.
 
+use ksum::internal::{MessageKind, quoted};
 use ksum::{Message, Number};
 
 use super::column::{ColumnReader, Origin};
 use super::unit::Unit;
 use super::written::{Amount, Marks};
-use crate::error::{Error, Result, quoted};
+use crate::error::{Error, Result};
 use crate::options::DecimalMark;
 
 /// Reads a list of amounts such as `1,234.56`, `(30.00)` or `12,50 €`, with one decimal mark for all.
@@ -45,12 +46,12 @@ pub fn parse_amounts(texts: &[impl AsRef<str>], decimal: Option<DecimalMark>) ->
 /// # Ok::<(), ksum_table::Error>(())
 /// ```
 pub fn parse_amount(text: &str, decimal: Option<DecimalMark>) -> Result<Number, Error> {
-    let refuse = |kind, cause: String| Error::new(Message::new(kind, cause));
+    let refuse = |kind, cause: String| Error::new(Message::of(kind, cause));
     if let Ok(number) = text.parse() {
         return Ok(number);
     }
     let Some(amount) = Amount::parse(text.trim()).filter(|amount| amount.unit != Some(Unit::Percent)) else {
-        return Err(refuse("not_a_number", format!("{} is not a number", quoted(text))));
+        return Err(refuse(MessageKind::NotANumber, format!("{} is not a number", quoted(text))));
     };
     let usual = amount.unit.and_then(Unit::usual_mark);
     let mark = match (amount.marks, decimal.or(usual)) {
@@ -65,8 +66,8 @@ pub fn parse_amount(text: &str, decimal: Option<DecimalMark>) -> Result<Number, 
                 "{} is ambiguous; write it with a decimal point and no grouping, as {whole} or {fraction}",
                 quoted(text)
             );
-            return Err(refuse("unclear_decimal_mark", cause));
+            return Err(refuse(MessageKind::UnclearDecimalMark, cause));
         }
     };
-    amount.value(mark).map_err(|cause| refuse("not_a_number", cause.to_string()))
+    amount.value(mark).map_err(|cause| refuse(MessageKind::NotANumber, cause.to_string()))
 }

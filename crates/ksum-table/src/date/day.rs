@@ -5,8 +5,9 @@ use std::str::FromStr;
 
 use chrono::{Datelike, NaiveDate};
 use ksum::Message;
+use ksum::internal::{MessageKind, quoted};
 
-use crate::error::{Error, quoted};
+use crate::error::Error;
 
 /// The days from 0001-01-01, which is day 1, to 1970-01-01.
 const UNIX_EPOCH: i32 = 719_163;
@@ -73,6 +74,6 @@ impl FromStr for Date {
             Date::new(year.parse().ok()?, month.parse().ok()?, day.parse().ok()?)
         };
         let cause = || format!("{} is not a date in the form 2026-01-31", quoted(text));
-        parse().ok_or_else(|| Error::new(Message::new("not_a_date", cause())))
+        parse().ok_or_else(|| Error::new(Message::of(MessageKind::NotADate, cause())))
     }
 }

@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
-use crate::error::{ReadError, Result, quoted};
+use ksum::internal::quoted;
+
+use crate::error::{ReadError, Result};
 use crate::grid::{Cell, Grid, Row};
 use crate::names::find_by_name;
 use crate::options::ReadOptions;

@@ -1,11 +1,12 @@
 //! Turns a column's cells into numbers, whether they hold text or floats.
 
+use ksum::internal::{MessageKind, quoted};
 use ksum::{Message, Number, Setting};
 
 use super::body::Body;
 use super::signs::{side_of, split_mark};
 use crate::amount::{Amount, ColumnReader, Marks, Origin, Reading, Side, Unit, fifteen_digits, is_amount};
-use crate::error::{ReadError, Result, quoted};
+use crate::error::{ReadError, Result};
 use crate::grid::{Cell, Kind};
 use crate::names::{DATE, IDENTIFIER, words};
 use crate::options::{DecimalMark, FloatReading, ReadOptions};
@@ -79,15 +80,15 @@ impl CellReader {
             },
             Kind::Date => {
                 let cause = format!("{} is a date or a time, not a number", quoted(cell.text));
-                return Err(ReadError::at(row, cause).of_kind("not_a_number"));
+                return Err(ReadError::at(row, cause).of_kind(MessageKind::NotANumber));
             }
             Kind::Error => {
                 let cause = format!("the cell holds the error {}, not a number", quoted(cell.text));
-                return Err(ReadError::at(row, cause).of_kind("error_cell"));
+                return Err(ReadError::at(row, cause).of_kind(MessageKind::ErrorCell));
             }
             Kind::Uncomputed => {
                 let cause = "the cell is a formula with no stored value; open the file in a spreadsheet, recalculate it and save it";
-                return Err(ReadError::at(row, cause).of_kind("uncalculated_formula"));
+                return Err(ReadError::at(row, cause).of_kind(MessageKind::UncalculatedFormula));
             }
         };
         if let (Some(mark), Some(side)) = (&self.negative, reading.side) {

@@ -1,12 +1,13 @@
 //! Picks the column of amounts, but only when one plainly is.
 
+use ksum::internal::{ListStyle, MessageKind, listed};
 use ksum::{Message, Setting};
 
 use super::balance::{Evidence, MAX_COMPARED_COLUMNS, Sample};
 use super::body::Body;
 use super::profile::{Role, columns_with_numbers, heading};
 use super::source::Source;
-use crate::error::{ReadError, Result, listed};
+use crate::error::{ReadError, Result};
 use crate::grid::{Kind, Row};
 use crate::names::{PART, REMAINDER, Vocabulary, same_name};
 use crate::options::{Columns, ReadOptions};
@@ -23,11 +24,12 @@ struct Candidate {
 
 /// The columns that the user named, or else the one that is plainly the amount.
 pub(super) fn source(body: &Body, options: &ReadOptions, notes: &mut Vec<Message>) -> Result<Source> {
-    let reading =
-        |column| Message::new("chosen_column", format_args!("reading column {}", body.describe(column)));
+    let reading = |column| {
+        Message::of(MessageKind::ChosenColumn, format_args!("reading column {}", body.describe(column)))
+    };
     if body.rows().next().is_none() && body.all_rows().next().is_some() {
         return Err(ReadError::new("no row is left to read")
-            .of_kind("no_rows")
+            .of_kind(MessageKind::NoRows)
             .with_remedy("check", Setting::named(body.narrowing_option())));
     }
     match &options.columns {
@@ -39,8 +41,8 @@ pub(super) fn source(body: &Body, options: &ReadOptions, notes: &mut Vec<Message
                 && body.all_rows().all(|row| row.cells().len() == 1 && row.cell(column).is_some());
             notes.extend((!is_bare_list).then(|| reading(column)));
             notes.extend(rival.map(|rival| {
-                Message::new(
-                    "rival_column",
+                Message::of(
+                    MessageKind::RivalColumn,
                     format_args!(
                         "column {} may hold what is still open of each amount",
                         body.describe(rival)
@@ -59,7 +61,7 @@ pub(super) fn source(body: &Body, options: &ReadOptions, notes: &mut Vec<Message
         }
         Columns::DebitAndCredit(debit, credit) => match (body.find(debit)?, body.find(credit)?) {
             (debit, credit) if debit == credit => {
-                Err(both_options(Message::new("conflict", "")).then(" name the same column").into())
+                Err(both_options(Message::of(MessageKind::Conflict, "")).then(" name the same column").into())
             }
             (debit, credit) => Ok(Source::Difference { debit, credit }),
         },
@@ -160,8 +162,9 @@ fn undecided(body: &Body, candidates: Vec<u32>) -> ReadError {
     if candidates.is_empty() {
         return ReadError::no_numbers();
     }
-    let columns = listed(candidates.iter().map(|&column| body.describe(column)));
-    let message = Message::new("unclear_column", format_args!("no column is plainly the amount: {columns}"));
+    let columns = listed(candidates.iter().map(|&column| body.describe(column)), ListStyle::Short);
+    let message =
+        Message::of(MessageKind::UnclearColumn, format_args!("no column is plainly the amount: {columns}"));
     let message = match body.header {
         _ if candidates.len() == 1 => message,
         Some(_) => both_options(message.then(" (two can be joined with ")).then(")"),

@@ -1,11 +1,12 @@
 //! Reads a column of dates. The column as a whole settles the order of day and month: one `13/01/2026`
 //! in it means that `01/02/2026` is in February.
 
+use ksum::internal::{MessageKind, quoted};
 use ksum::{Message, Setting};
 
 use super::body::Body;
 use crate::date::{Date, WrittenDate};
-use crate::error::{ReadError, Result, quoted};
+use crate::error::{ReadError, Result};
 use crate::field::Field;
 use crate::grid::Cell;
 use crate::options::DateOrder;
@@ -44,7 +45,8 @@ impl DateReader {
                 (_, DateOrder::Mdy) => " in the order month, day, year",
                 (_, DateOrder::Ymd) => " in the order year, month, day",
             };
-            ReadError::at(row, format_args!("{} is not a date{order}", quoted(&text))).of_kind("not_a_date")
+            ReadError::at(row, format_args!("{} is not a date{order}", quoted(&text)))
+                .of_kind(MessageKind::NotADate)
         })
     }
 
@@ -100,9 +102,11 @@ impl<'a> Evidence<'a> {
         /// year may come first if that brings a span of more than this many days within one year.
         const SUSPICIOUS_SPAN: i32 = 3 * 366;
         let unclear = |(row, text): (u64, &str), doubt: &str, orders: [&str; 2]| {
-            let message =
-                Message::new("unclear_dates", format_args!("{} is ambiguous: {doubt}", quoted(text)))
-                    .with_candidates(orders);
+            let message = Message::of(
+                MessageKind::UnclearDates,
+                format_args!("{} is ambiguous: {doubt}", quoted(text)),
+            )
+            .with_candidates(orders);
             Err(ReadError::in_row(
                 row,
                 orders
@@ -122,7 +126,7 @@ impl<'a> Evidence<'a> {
                     quoted(other)
                 );
                 Err(ReadError::at(row, format_args!("{cause}; write all the dates in one order"))
-                    .of_kind("mixed_dates"))
+                    .of_kind(MessageKind::MixedDates))
             }
             (Some(example), ..) if may_be_year_first => {
                 unclear(example, "its year could be first or last", ["ymd", "dmy"])

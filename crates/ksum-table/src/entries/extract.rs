@@ -1,5 +1,6 @@
 //! Reads the chosen columns row by row, and accounts for every row that gives no value.
 
+use ksum::internal::{MessageKind, quoted};
 use ksum::{Message, Number, Setting, Sign};
 
 use super::body::Body;
@@ -12,7 +13,7 @@ use super::signs::{SignColumn, SignFault, note_on_sign_column};
 use super::source::Source;
 use super::totals::{Candidate, Totals};
 use crate::amount::{Reading, Side, Unit, round};
-use crate::error::{ReadError, Result, quoted, row_note};
+use crate::error::{ReadError, Result, row_note};
 use crate::grid::{Cell, Kind, Row};
 use crate::names::is_label;
 use crate::options::{Purpose, ReadOptions};
@@ -132,7 +133,7 @@ pub(super) fn extract(
             true => filter.nothing_passes(body),
             false => {
                 ReadError::new(format_args!("column {} holds no numbers", body.describe(source.columns()[0])))
-                    .of_kind("no_numbers")
+                    .of_kind(MessageKind::NoNumbers)
             }
         });
     }
@@ -143,7 +144,7 @@ pub(super) fn extract(
     notes.extend(reader.finish(body, options, has_signs)?);
     notes.extend(notes_on_empty_cells(body, source, empty));
     notes.extend(note_on_doubtful_zeros(body, source, &rows));
-    notes.extend(row_note("headings", &headings, "left out, with only headings"));
+    notes.extend(row_note(MessageKind::Headings, &headings, "left out, with only headings"));
     notes.extend(totals.notes(|row| body.includes(row), &rows));
     if let (Some(records), Source::Column(_)) = (all_records, source) {
         notes.extend(note_on_sign_column(body, source, &records));
@@ -154,7 +155,7 @@ pub(super) fn extract(
             rows.len(),
             if rows.len() == 1 { "is" } else { "are" }
         );
-        notes.push(Message::new("selection", text));
+        notes.push(Message::of(MessageKind::Selection, text));
     }
     Ok(Extracted { numbers, records, rows })
 }
@@ -180,7 +181,7 @@ impl<'a> AmountReader<'a> {
         };
         let sign_column = options.sign_column.as_ref().map(|wanted| body.find(wanted)).transpose()?;
         if sign_column.is_some_and(|column| source.columns().contains(&column)) {
-            let message = Message::new("conflict", "").then_setting(Setting::named("sign_column"));
+            let message = Message::of(MessageKind::Conflict, "").then_setting(Setting::named("sign_column"));
             return Err(message.then(" names the column of the amounts").into());
         }
         Ok(AmountReader {
@@ -240,8 +241,8 @@ impl<'a> AmountReader<'a> {
             self.cells.has_seen_negative || self.signs.as_ref().is_some_and(SignColumn::has_seen_negative);
         let note = match &options.negative {
             Some(mark) if !has_seen_negative => {
-                let note = Message::new(
-                    "unused_mark",
+                let note = Message::of(
+                    MessageKind::UnusedMark,
                     format_args!("no amount has the mark {} that ", quoted(mark)),
                 );
                 Some(note.then_setting(Setting::named("negative")).then(" names"))
@@ -249,7 +250,7 @@ impl<'a> AmountReader<'a> {
             // On an invoice or a card statement, `CR` marks the few amounts that go the other way.
             None if self.signs.is_none() && self.has_unmarked && !self.has_debit_marks && !has_signs => {
                 row_note(
-                    "credit_mark",
+                    MessageKind::CreditMark,
                     &self.credit_rows,
                     "marked CR, and read as positive like the amounts with no mark",
                 )
@@ -289,18 +290,16 @@ fn has_signed_debits(
 ) -> bool {
     let [debits, credits] = columns.map(|column| count_signs(body, column, &mut reader));
     let are_signed = matches!(debits, (1.., 0));
-    notes.extend(
-        are_signed.then(|| {
-            Message::new("signed_debits", "every debit is negative already, so each keeps its sign")
-        }),
-    );
+    notes.extend(are_signed.then(|| {
+        Message::of(MessageKind::SignedDebits, "every debit is negative already, so each keeps its sign")
+    }));
     for (side, (negative, positive)) in
         [("debits", if are_signed { (0, 0) } else { debits }), ("credits", credits)]
     {
         if negative > positive {
             let text = format!("most {side} are negative; each value is still the credit less the debit");
             notes.push(
-                Message::new("negative_side", text)
+                Message::of(MessageKind::NegativeSide, text)
                     .with_remedy("read one side as it is written with", Setting::named("column")),
             );
         }
@@ -336,7 +335,7 @@ fn note_on_doubtful_zeros(body: &Body, source: Source, kept: &[u64]) -> Option<M
     let mut rows: Vec<u64> = body.grid.doubtful_zeros.iter().filter(counts).map(|&(row, _)| row).collect();
     rows.dedup();
     let advice = "if it was never calculated, open the file in a spreadsheet, recalculate it and save it";
-    row_note("doubtful_formula", &rows, format_args!("a formula has the stored value 0; {advice}"))
+    row_note(MessageKind::DoubtfulFormula, &rows, format_args!("a formula has the stored value 0; {advice}"))
 }
 
 /// The notes on rows with no amount, and on those whose amount lies under a merged cell.
@@ -349,9 +348,9 @@ fn notes_on_empty_cells(body: &Body, source: Source, mut empty: Vec<u64>) -> imp
     covered.dedup();
     empty.retain(|row| covered.binary_search(row).is_err());
     let notes = [
-        row_note("no_amount", &empty, "left out, with no amount"),
+        row_note(MessageKind::NoAmount, &empty, "left out, with no amount"),
         row_note(
-            "merged_cell",
+            MessageKind::MergedCell,
             &covered,
             "a merged cell hides a value in the column of amounts; that value is left out",
         ),

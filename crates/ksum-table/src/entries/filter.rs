@@ -5,6 +5,7 @@
 
 use std::cmp::Ordering;
 
+use ksum::internal::{ListStyle, MessageKind, listed, quoted};
 use ksum::{Message, Number, Setting};
 
 use super::body::{Body, UNNAMED};
@@ -14,7 +15,7 @@ use super::profile::ColumnKind;
 use super::source::Source;
 use crate::amount::parse_amount;
 use crate::date::{Date, WrittenDate};
-use crate::error::{ReadError, Result, listed, quoted};
+use crate::error::{ReadError, Result};
 use crate::grid::{Cell, Row, trimmed};
 use crate::names::same_name;
 use crate::options::ReadOptions;
@@ -86,7 +87,8 @@ impl Filter {
     pub(super) fn nothing_passes(&self, body: &Body) -> ReadError {
         /// So many cells are searched for different values.
         const SAMPLE_CELLS: usize = 10_000;
-        let message = Message::new("no_rows", "no row passes ").then_setting(Setting::named("where"));
+        let message =
+            Message::of(MessageKind::NoRows, "no row passes ").then_setting(Setting::named("where"));
         let never_passes = |test: &Test| match &test.operand {
             Operand::Text(column, text) => {
                 (!body.rows().any(|row| test.operator.holds_for_text(row.cell(*column), text)))
@@ -102,7 +104,7 @@ impl Filter {
         let held = if values.is_empty() {
             "nothing".into()
         } else {
-            listed(values.iter().map(|value| quoted(value)))
+            listed(values.iter().map(|value| quoted(value)), ListStyle::Short)
         };
         message
             .then(format_args!("; column {} holds {held}", body.describe(column)))
@@ -114,7 +116,7 @@ impl Filter {
 impl Test {
     fn parse(text: &str, body: &Body, source: Source, options: &ReadOptions) -> Result<Test> {
         let refuse = |cause: &dyn std::fmt::Display| -> ReadError {
-            Message::new("bad_filter", "")
+            Message::of(MessageKind::BadFilter, "")
                 .then_setting(Setting::to("where", text))
                 .then(format_args!(": {cause}"))
                 .into()

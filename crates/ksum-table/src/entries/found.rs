@@ -1,5 +1,6 @@
 //! The steps from a grid to its entries, and their result.
 
+use ksum::internal::MessageKind;
 use ksum::{Message, Setting};
 
 use super::body::Body;
@@ -146,11 +147,15 @@ fn note_on_titles(body: &Body) -> Option<Message> {
         .take(header.index)
         .filter(|row| body.includes(row.number()) && row.has_number());
     let rows: Vec<u64> = titles.map(Row::number).collect();
-    row_note("above_header", &rows, format_args!("left out, above the header in row {}", header.number()))
+    row_note(
+        MessageKind::AboveHeader,
+        &rows,
+        format_args!("left out, above the header in row {}", header.number()),
+    )
 }
 
 fn note_on_hidden_rows(body: &Body, rows: &[u64]) -> Option<Message> {
     let hidden: Vec<u64> = rows.iter().copied().filter(|&row| body.grid.is_hidden(row)).collect();
-    let note = row_note("hidden_rows", &hidden, "hidden in the sheet, but included")?;
+    let note = row_note(MessageKind::HiddenRows, &hidden, "hidden in the sheet, but included")?;
     Some(note.with_remedy("leave out hidden rows with", Setting::on("visible")))
 }

@@ -1,10 +1,12 @@
 //! Catches rows in which a delimiter without quotes has split a number or shifted the cells.
 
+use ksum::internal::quoted;
+
 use super::body::Body;
 use super::labels;
 use super::shape::CLOSING_ROWS;
 use crate::amount::{has_digit, is_amount};
-use crate::error::{ReadError, Result, quoted};
+use crate::error::{ReadError, Result};
 use crate::grid::{Cell, Row};
 use crate::names::{TEXT, is_date, is_label, words};
 

@@ -1,11 +1,12 @@
 //! Signs that are written as marks, such as `D` and `C`, in a column of their own or after the amount.
 
+use ksum::internal::{ListStyle, MessageKind, listed, quoted};
 use ksum::{Message, Number, Setting, Sign};
 
 use super::body::Body;
 use super::source::Source;
 use crate::amount::{Side, Unit, has_digit, is_amount};
-use crate::error::{ReadError, Result, listed, quoted};
+use crate::error::{ReadError, Result};
 use crate::grid::{Cell, Kind, Row};
 use crate::names::{Vocabulary, words};
 
@@ -93,7 +94,7 @@ impl<'a> SignColumn<'a> {
         let mark = row.cell(self.column).map(Cell::shown).unwrap_or_default();
         if let SignFault::Disagrees = fault {
             let cause = format!("the amount is negative, but its mark {} makes it positive", quoted(&mark));
-            return Err(ReadError::at(row.number(), cause).of_kind("sign_disagrees"));
+            return Err(ReadError::at(row.number(), cause).of_kind(MessageKind::SignDisagrees));
         }
         if self.unknown.len() < MAX_LISTED_MARKS && self.unknown.iter().all(|(known, _)| *known != mark) {
             self.unknown.push((mark.into_owned(), row.number()));
@@ -108,12 +109,13 @@ impl<'a> SignColumn<'a> {
             self.unknown
                 .iter()
                 .map(|(mark, _)| if mark.is_empty() { "an empty cell".into() } else { quoted(mark) }),
+            ListStyle::Short,
         );
         let cause = format!(
             "column {} has marks that are not known as debit or credit: {marks}",
             body.describe(self.column)
         );
-        let message = Message::new("unknown_sign_marks", cause)
+        let message = Message::of(MessageKind::UnknownSignMarks, cause)
             .with_candidates(self.unknown.iter().map(|(mark, _)| mark))
             .with_remedy("name the mark of negative amounts with", Setting::named("negative"));
         Err(ReadError::in_row(row, message))
@@ -156,7 +158,10 @@ pub(super) fn note_on_sign_column(body: &Body, source: Source, records: &[usize]
         (*likelihood, marks.iter().all(|mark| side_of(mark).is_none()), marks.concat().len())
     })?;
     let (name, setting) = (body.describe(column), Setting::to("sign_column", body.selector(column)));
-    let shown = listed(marks.iter().map(|mark| if mark.is_empty() { "empty".into() } else { quoted(mark) }));
+    let shown = listed(
+        marks.iter().map(|mark| if mark.is_empty() { "empty".into() } else { quoted(mark) }),
+        ListStyle::Short,
+    );
     let (what, advice) = match likelihood {
         Likelihood::KnownMarks => ("marks debits and credits".into(), "apply the marks with"),
         Likelihood::TwoValues => {
@@ -164,7 +169,7 @@ pub(super) fn note_on_sign_column(body: &Body, source: Source, records: &[usize]
         }
     };
     let text = format!("column {name} {what}, but every amount is read as written: positive");
-    Some(Message::new("sign_column", text).with_candidates(marks).with_remedy(advice, setting))
+    Some(Message::of(MessageKind::SignColumn, text).with_candidates(marks).with_remedy(advice, setting))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -5,6 +5,7 @@
 //! Arithmetic alone never removes a row, because 5 + 6 = 11 happens by chance. A row that is in doubt
 //! stays, and every decision gets a note.
 
+use ksum::internal::MessageKind;
 use ksum::{Message, Notation, Number, Sign};
 
 use super::labels::{self, Label};
@@ -380,28 +381,30 @@ impl Verdict {
         matches!(self, Verdict::Total | Verdict::MismatchedTotal | Verdict::Summary | Verdict::Footer)
     }
 
-    fn wording(self) -> (&'static str, &'static str) {
+    fn wording(self) -> (MessageKind, &'static str) {
         match self {
-            Verdict::Total => ("total", "left out as a total"),
+            Verdict::Total => (MessageKind::Total, "left out as a total"),
             Verdict::MismatchedTotal => {
-                ("mismatched_total", "left out as a total, though not the sum of the rows above")
+                (MessageKind::MismatchedTotal, "left out as a total, though not the sum of the rows above")
             }
-            Verdict::Summary => ("summary", "left out as a balance or a summary"),
-            Verdict::Footer => ("footer", "left out, as no part of the table"),
-            Verdict::KeptLikeTotal => ("possible_total", "kept as an entry, though labelled like a total"),
+            Verdict::Summary => (MessageKind::Summary, "left out as a balance or a summary"),
+            Verdict::Footer => (MessageKind::Footer, "left out, as no part of the table"),
+            Verdict::KeptLikeTotal => {
+                (MessageKind::PossibleTotal, "kept as an entry, though labelled like a total")
+            }
             Verdict::KeptLikeBalance => {
-                ("possible_balance", "kept as an entry, though labelled like a balance")
+                (MessageKind::PossibleBalance, "kept as an entry, though labelled like a balance")
             }
             Verdict::KeptUnusual => (
-                "unusual_row",
+                MessageKind::UnusualRow,
                 "kept as an entry, though it lacks a date or other cells that the entries have",
             ),
             Verdict::KeptSum => (
-                "possible_total",
+                MessageKind::PossibleTotal,
                 "kept, though it is the sum of the rows above; label it Total to leave it out",
             ),
             Verdict::KeptSumOfSide => (
-                "possible_total",
+                MessageKind::PossibleTotal,
                 "kept, though it is the sum of the debits or of the credits above; label it Total to leave it out",
             ),
         }

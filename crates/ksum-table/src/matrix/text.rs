@@ -2,11 +2,12 @@
 //! comments or brackets. What could shift a row or a column is an error that names its line.
 
 use ksum::Message;
+use ksum::internal::{MessageKind, quoted};
 
 use super::batch::Batch;
 use super::lines::Lines;
 use crate::amount::{Amount, Marks, fold, plain_number};
-use crate::error::{ReadError, Result, quoted};
+use crate::error::{ReadError, Result};
 use crate::grid::trimmed;
 use crate::names::is_label;
 use crate::options::DecimalMark;
@@ -95,7 +96,7 @@ impl<'a> TextRows<'a> {
             {
                 let text =
                     format!("row {first} is read as numbers; if it only numbers the columns, remove it");
-                self.notes.push(Message::new("numbered_columns", text).with_rows([first]));
+                self.notes.push(Message::of(MessageKind::NumberedColumns, text).with_rows([first]));
             }
             // To skip it would shift the numbers of all later rows.
             if let Some((empty, _)) = self.empty_line.take().filter(|empty_line| empty_line.1 == delimiter) {

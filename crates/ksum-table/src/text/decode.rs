@@ -3,6 +3,8 @@
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{EUC_KR, Encoding, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use ksum::internal::MessageKind;
+
 use crate::error::{ReadError, Result};
 
 /// How much of a file's start tells its encoding, and whether it is text at all.
@@ -119,5 +121,5 @@ fn check_is_plain_text(start: &str) -> Result<()> {
         }
         _ => return Ok(()),
     })
-    .of_kind("unsupported_format"))
+    .of_kind(MessageKind::UnsupportedFormat))
 }

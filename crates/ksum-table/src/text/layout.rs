@@ -1,12 +1,13 @@
 //! Tells how a text is laid out. The hard part is that commas and spaces also occur inside numbers.
 
+use ksum::internal::{MessageKind, quoted};
 use ksum::{Message, Number, Setting};
 
 use super::lines::{content_records, declared_delimiter, unquoted, without_comment};
 use super::list::Separator;
 use super::records::Delimiter;
 use crate::amount::{Amount, Marks, Unit, has_digit, is_amount, is_digits};
-use crate::error::{ReadError, Result, quoted};
+use crate::error::{ReadError, Result};
 use crate::names::{is_date, same_name};
 use crate::options::{Columns, DecimalMark, Purpose, ReadOptions};
 
@@ -265,13 +266,13 @@ impl Sample<'_> {
             || (is_even && self.options.columns != Columns::Automatic && self.titles.is_empty())
         {
             return Err(ReadError::new(format_args!("{example} could be one number or several"))
-                .of_kind("unclear_layout")
+                .of_kind(MessageKind::UnclearLayout)
                 .with_remedy("if each line is one number, give", Setting::named("decimal"))
                 .with_remedy("add a header and give", Setting::named("column")));
         }
         if is_even {
-            let note = Message::new(
-                "one_column",
+            let note = Message::of(
+                MessageKind::OneColumn,
                 format_args!("each line, such as {example}, is read as one number"),
             );
             notes.push(note.with_remedy("if these are columns, give", Setting::named("column")));
@@ -298,7 +299,7 @@ impl Sample<'_> {
         }
         self.options.decimal.map(|_| Delimiter::Spaces).ok_or_else(|| {
             ReadError::new(format_args!("the comma in {} is ambiguous", quoted(self.body[0])))
-                .of_kind("unclear_layout")
+                .of_kind(MessageKind::UnclearLayout)
                 .with_remedy("if it separates columns, give", Setting::named("column"))
                 .with_remedy("if it is part of the number, give", Setting::named("decimal"))
         })

@@ -1,10 +1,11 @@
 //! Lists of numbers: one a line, or pasted with several on a line.
 
 use ksum::Message;
+use ksum::internal::{MessageKind, quoted};
 
 use super::lines::{content_lines, unquoted, without_comment};
 use crate::amount::{Amount, Marks, is_amount, is_digits};
-use crate::error::{ReadError, Result, quoted};
+use crate::error::{ReadError, Result};
 use crate::grid::{Grid, Kind, Row};
 use crate::options::DecimalMark;
 
@@ -65,8 +66,8 @@ pub(super) fn read_lines(text: &str, notes: &mut Vec<Message>) -> Result<Grid> {
     }
     let amounts = || grid.rows_from(0).flat_map(Row::cells).filter(|cell| cell.is_number());
     if amounts().next().is_some() && amounts().all(|cell| cell.text.starts_with("- ")) {
-        notes.push(Message::new(
-            "dash",
+        notes.push(Message::of(
+            MessageKind::Dash,
             "the dash before each number is read as a minus sign, not as a bullet",
         ));
     }
@@ -94,8 +95,8 @@ pub(super) fn read_items(
         }
     }
     if worth_a_note {
-        notes.push(Message::new(
-            "list",
+        notes.push(Message::of(
+            MessageKind::List,
             format_args!("read as a list of {} numbers, several on a line", grid.row_count()),
         ));
     }
@@ -104,9 +105,8 @@ pub(super) fn read_items(
 
 fn check_item(row: u64, item: &str, separator: Separator, decimal: Option<DecimalMark>) -> Result<()> {
     let Some(amount) = Amount::parse(item) else {
-        return Err(
-            ReadError::at(row, format_args!("{} is not a number", quoted(item))).of_kind("not_a_number")
-        );
+        return Err(ReadError::at(row, format_args!("{} is not a number", quoted(item)))
+            .of_kind(MessageKind::NotANumber));
     };
     if separator == Separator::CommaAndSpace
         && amount.marks == Marks::Only(DecimalMark::Comma)
@@ -114,7 +114,7 @@ fn check_item(row: u64, item: &str, separator: Separator, decimal: Option<Decima
     {
         let item = quoted(item);
         return Err(ReadError::at(row, format_args!("{item} could be one number or two"))
-            .of_kind("unclear_layout")
+            .of_kind(MessageKind::UnclearLayout)
             .with_remedy("put a space after each comma, or give", DecimalMark::Comma.setting()));
     }
     Ok(())

@@ -6,6 +6,7 @@
 use std::borrow::Cow;
 
 use ksum::Message;
+use ksum::internal::MessageKind;
 
 use super::lines::{declared_delimiter, is_blank, is_comment};
 use crate::amount::{has_digit, is_amount};
@@ -77,9 +78,9 @@ pub(super) fn read(mut rest: &str, delimiter: char, notes: &mut Vec<Message>) ->
         }
     }
     let runs_over = "a quoted cell runs over lines that look like rows; check its quotation marks";
-    notes.extend(row_note("long_quote", &suspects, runs_over));
-    notes.extend(row_note("not_a_comment", &read_comments, "read like any other, not as a comment"));
-    notes.extend(row_note("comment", &skipped_comments, "left out as a comment"));
+    notes.extend(row_note(MessageKind::LongQuote, &suspects, runs_over));
+    notes.extend(row_note(MessageKind::NotAComment, &read_comments, "read like any other, not as a comment"));
+    notes.extend(row_note(MessageKind::Comment, &skipped_comments, "left out as a comment"));
     Ok(grid)
 }
 

@@ -6,6 +6,8 @@ use std::io::{Cursor, Read};
 use zip::result::ZipError;
 use zip::{ZipArchive, ZipReadOptions};
 
+use ksum::internal::MessageKind;
+
 use super::faults::{damaged, password_protected};
 use super::xml::Xml;
 use crate::error::{ReadError, Result};
@@ -55,7 +57,7 @@ impl<'a> Archive<'a> {
                 "it unpacks to more than {} MiB, the limit for a workbook of its size",
                 self.limit >> 20
             );
-            return Err(ReadError::new(cause).of_kind("too_large"));
+            return Err(ReadError::new(cause).of_kind(MessageKind::TooLarge));
         }
         // The size that the archive declares may be false. One more byte lets an honest part reach its checksum.
         Xml::new(part.take(size + 1))

@@ -2,20 +2,24 @@
 
 use std::fmt::Display;
 
+use ksum::internal::MessageKind;
+
 use crate::error::ReadError;
 
 pub(super) fn damaged(cause: impl Display) -> ReadError {
     let cause: String =
         cause.to_string().chars().filter(|character| !character.is_control()).take(200).collect();
-    ReadError::new(format_args!("the workbook is damaged or incomplete: {cause}")).of_kind("damaged")
+    ReadError::new(format_args!("the workbook is damaged or incomplete: {cause}"))
+        .of_kind(MessageKind::Damaged)
 }
 
 pub(super) fn password_protected() -> ReadError {
-    ReadError::new("the workbook is protected by a password; save a copy without one").of_kind("password")
+    ReadError::new("the workbook is protected by a password; save a copy without one")
+        .of_kind(MessageKind::Password)
 }
 
 pub(super) fn unsupported(advice: &str) -> ReadError {
-    ReadError::new(advice).of_kind("unsupported_format")
+    ReadError::new(advice).of_kind(MessageKind::UnsupportedFormat)
 }
 
 pub(super) fn not_a_workbook() -> ReadError {

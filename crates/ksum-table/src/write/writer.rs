@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use ksum::Message;
+use ksum::internal::MessageKind;
 use ksum_io::WholeFile;
 
 use super::heading::Heading;
@@ -180,7 +181,7 @@ fn failure(name: &str, cause: io::Error) -> Error {
     // The errors of a `WholeFile` name it already.
     let text =
         if cause.starts_with("cannot write") { cause } else { format!("cannot write {name}: {cause}") };
-    Error::new(Message::new("unwritable", text))
+    Error::new(Message::of(MessageKind::Unwritable, text))
 }
 
 /// Adds a line as in RFC 4180.

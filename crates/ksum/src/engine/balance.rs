@@ -7,7 +7,7 @@ use dashu_base::Abs;
 
 use super::options::{DecideOptions, Engine};
 use crate::error::Error;
-use crate::message::{Message, Setting};
+use crate::message::{Message, MessageKind, Setting};
 use crate::number::Integer;
 use crate::problem::{Problem, Rank};
 
@@ -16,10 +16,11 @@ pub(super) fn check(problem: &Problem, options: &DecideOptions) -> Result<(), Er
     if !options.balance || problem.hyperplane_count() == 0 {
         return Ok(());
     }
-    let refusal = |cause: &str| Message::new("balance", "").then_setting(Setting::on("balance")).then(cause);
+    let refusal =
+        |cause: &str| Message::of(MessageKind::Balance, "").then_setting(Setting::on("balance")).then(cause);
     if !has_balanced_rows(problem) {
         let cause = " needs a problem whose own coefficients are −1, 0 or 1, up to a common factor";
-        return Err(Error::invalid(refusal(cause)));
+        return Err(Error::from(refusal(cause)));
     }
     let cause = match options.engine {
         Engine::Auto | Engine::Direct | Engine::Greedy => return Ok(()),
@@ -37,7 +38,7 @@ pub(super) fn check(problem: &Problem, options: &DecideOptions) -> Result<(), Er
         }
     };
     let message = refusal(&format!(" cannot be served by the {} engine: {cause}", options.engine));
-    Err(Error::invalid(message.with_remedy("use", Setting::to("engine", Engine::Auto))))
+    Err(Error::from(message.with_remedy("use", Setting::to("engine", Engine::Auto))))
 }
 
 /// Two rows of the same sign then differ by a balanced form.

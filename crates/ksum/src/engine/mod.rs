@@ -23,7 +23,7 @@ pub use decision::{DecideProgress, Decision, Round};
 pub use options::{DecideOptions, Engine, Walls};
 
 use crate::error::Error;
-use crate::message::{Message, Setting};
+use crate::message::{Message, MessageKind, Setting};
 use crate::oracle::{ErrorModel, Oracle};
 use crate::problem::Problem;
 use crate::threads::Threads;
@@ -107,10 +107,11 @@ fn check_request(problem: &Problem, oracle: &dyn Oracle, options: &DecideOptions
         _ if options.signs && problem.k().is_some() => "a position vector needs explicit hyperplanes".into(),
         _ if options.sample == Some(0) => "a sample needs at least one row".into(),
         _ if options.balance && !problem.has_rational_coefficients() => {
-            let message = Message::new("conflict", "irrational coefficients cannot be combined with ");
-            return Err(Error::invalid(message.then_setting(Setting::on("balance"))));
+            let message =
+                Message::of(MessageKind::Conflict, "irrational coefficients cannot be combined with ");
+            return Err(Error::from(message.then_setting(Setting::on("balance"))));
         }
         _ => return Ok(()),
     };
-    Err(Error::Invalid(fault))
+    Err(Error::of(MessageKind::Invalid, fault))
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::decision::DecideProgress;
 use crate::error::Error;
 use crate::limits::Limits;
+use crate::message::MessageKind;
 
 /// A way to choose questions. All give the same answer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -71,7 +72,10 @@ impl FromStr for Engine {
     fn from_str(name: &str) -> Result<Self, Error> {
         Engine::ALL.iter().copied().find(|engine| engine.name() == name).ok_or_else(|| {
             let names: Vec<_> = Engine::ALL.iter().map(|engine| engine.name()).collect();
-            Error::Invalid(format!("there is no engine {name:?}; choose from {}", names.join(", ")))
+            Error::of(
+                MessageKind::Invalid,
+                format!("there is no engine {name:?}; choose from {}", names.join(", ")),
+            )
         })
     }
 }
@@ -97,7 +101,10 @@ impl FromStr for Walls {
             "rounded" => Ok(Walls::Rounded),
             "exact" => Ok(Walls::Exact),
             "paper" => Ok(Walls::Paper),
-            _ => Err(Error::Invalid(format!("walls are \"rounded\", \"exact\" or \"paper\", not {name:?}"))),
+            _ => Err(Error::of(
+                MessageKind::Invalid,
+                format!("walls are \"rounded\", \"exact\" or \"paper\", not {name:?}"),
+            )),
         }
     }
 }

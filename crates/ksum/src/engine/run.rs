@@ -12,14 +12,14 @@ use super::options::{DecideOptions, Engine};
 use crate::error::{Error, Stop};
 use crate::form::Linear;
 use crate::limits::Watch;
-use crate::message::{Estimate, Message, Setting};
+use crate::message::{Estimate, Message, MessageKind, Setting};
 use crate::number::Sign;
 use crate::oracle::{Asker, Connection, Cost, ErrorModel, Oracle, Votes};
 use crate::problem::{Problem, Rank};
 use crate::proof::Proof;
 use crate::proof::step::{Signs, Step};
 use crate::threads::Threads;
-use crate::units::format_bytes;
+use crate::words::format_bytes;
 
 /// The most rows whose signs are kept, to notice when one of them is later given another.
 const MAX_KNOWN_ROWS: usize = 1 << 16;
@@ -185,8 +185,8 @@ impl<'a> Run<'a> {
             self.problem.variables(),
             self.options.engine,
         );
-        let message = Message::new("too_large", text).with_estimate(estimate);
-        Err(Error::refused(message.with_remedy(advice, Setting::named(setting))))
+        let message = Message::of(MessageKind::TooLarge, text).with_estimate(estimate);
+        Err(Error::from(message.with_remedy(advice, Setting::named(setting))))
     }
 
     /// Reports progress, and fails if it is time to stop.

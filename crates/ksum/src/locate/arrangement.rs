@@ -15,7 +15,7 @@ use super::points::Points;
 use super::tally::Tally;
 use crate::error::Error;
 use crate::limits::Limits;
-use crate::message::Message;
+use crate::message::{Message, MessageKind};
 use crate::number::Matrix;
 use crate::threads::Threads;
 
@@ -132,7 +132,7 @@ impl Arrangement {
         if count.checked_mul(hyperplanes) != Some(length) {
             let text =
                 format!("the buffer holds {length} signs, not {count} points by {hyperplanes} hyperplanes");
-            return Err(Error::invalid(Message::new("wrong_shape", text)));
+            return Err(Error::of(MessageKind::WrongShape, text));
         }
         Call::new(&self.hyperplanes, points, options)?.signs(signs)
     }
@@ -225,13 +225,13 @@ impl Arrangement {
             return Ok(());
         }
         let numbers = if coordinates == 1 { "number" } else { "numbers" };
-        let message = Message::new(
-            "wrong_dimension",
+        let message = Message::of(
+            MessageKind::WrongDimension,
             format!(
                 "each point has {coordinates} {numbers}, but hyperplanes of {columns} numbers need points of {dimension}"
             ),
         );
-        Err(Error::invalid(message.then(if coordinates == columns {
+        Err(Error::from(message.then(if coordinates == columns {
             "; the hyperplanes may lack their constant term, which comes first: a0, a1, …, ad"
         } else {
             "; a hyperplane has its constant term first, then one number for each coordinate"

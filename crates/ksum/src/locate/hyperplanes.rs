@@ -15,9 +15,10 @@ use super::frame::Frame;
 use super::origin;
 use crate::backend;
 use crate::error::Error;
+use crate::message::MessageKind;
 use crate::number::integer::{self, bit_length};
 use crate::number::{Matrix, Number};
-use crate::units::format_bytes;
+use crate::words::format_bytes;
 
 #[derive(Clone)]
 pub(super) struct Hyperplanes {
@@ -47,20 +48,23 @@ impl Boxes {
 impl Hyperplanes {
     pub(super) fn new(given: Matrix) -> Result<Self, Error> {
         if given.columns() < 2 {
-            return Err(Error::Invalid(
+            return Err(Error::of(
+                MessageKind::Invalid,
                 "a hyperplane needs at least 2 numbers: the constant term a0, then a1, …, ad, \
-                 for a0 + a1·x1 + … + ad·xd = 0"
-                    .into(),
+                 for a0 + a1·x1 + … + ad·xd = 0",
             ));
         }
         if given.columns() > MAX_WIDTH || u32::try_from(given.rows()).is_err() {
-            return Err(Error::TooLarge(format!(
-                "there are {} hyperplanes in {} dimensions; the limits are {} and {}",
-                given.rows(),
-                given.columns() - 1,
-                u32::MAX,
-                MAX_WIDTH - 1
-            )));
+            return Err(Error::of(
+                MessageKind::OverLimit,
+                format!(
+                    "there are {} hyperplanes in {} dimensions; the limits are {} and {}",
+                    given.rows(),
+                    given.columns() - 1,
+                    u32::MAX,
+                    MAX_WIDTH - 1
+                ),
+            ));
         }
         let integers = given.floats().is_none().then(|| to_integers(&given)).transpose()?;
         let frame = origin::frame_for(view(&given, integers.as_ref()));
@@ -125,7 +129,7 @@ fn to_integers(given: &Matrix) -> Result<IntegerVectors, Error> {
             |number: &Number| (bit_length(number.numerator()) + bit_length(number.denominator())) as u64;
         bytes_left += numbers.iter().map(|number| BYTES_PER_NUMBER + bits(number)).sum::<u64>();
         let (mut integers, common) = integer::to_integers(&numbers, bytes_left).map_err(|_| {
-            Error::TooLarge(format!(
+            Error::of(MessageKind::OverLimit, format!(
                 "hyperplane {row} (from 0) has so many different denominators that their common one is too \
                  large: it may have a million bits, and the numbers over it may take {}",
                 format_bytes(bytes_left as f64)

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use crate::error::Error;
 use crate::limits::Limits;
+use crate::message::MessageKind;
 
 /// How to locate points. Every method gives identical results.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,7 +59,10 @@ impl FromStr for LocateMethod {
     fn from_str(name: &str) -> Result<Self, Error> {
         let named = Self::NAMED.iter().copied().find(|method| method.name() == name);
         named.ok_or_else(|| {
-            Error::Invalid(format!("{name:?} is not a method; choose auto, scan, tree, boxes or paper"))
+            Error::of(
+                MessageKind::Invalid,
+                format!("{name:?} is not a method; choose auto, scan, tree, boxes or paper"),
+            )
         })
     }
 }

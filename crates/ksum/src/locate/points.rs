@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::exact::{IntegerVectors, Vectors, spread};
 use crate::error::Error;
-use crate::message::Message;
+use crate::message::MessageKind;
 use crate::number::{Matrix, Number, integer};
 
 /// Points, one after another, borrowed from a [`Matrix`] or from a slice of floats.
@@ -51,7 +51,7 @@ impl<'a> Points<'a> {
     fn new(dimension: usize, numbers: usize, cells: Cells<'a>) -> Result<Self, Error> {
         if dimension == 0 || !numbers.is_multiple_of(dimension) {
             let text = format!("{numbers} numbers do not make points of {dimension}");
-            return Err(Error::invalid(Message::new("wrong_shape", text)));
+            return Err(Error::of(MessageKind::WrongShape, text));
         }
         Ok(Points { dimension, first: 0, len: numbers / dimension, cells })
     }
@@ -97,7 +97,7 @@ impl<'a> Points<'a> {
         {
             let (row, cell) = (self.first + at / self.dimension, doubles[at]);
             let text = format!("row {row} (from 0) holds {cell}, which is not a finite number");
-            return Err(Error::invalid(Message::new("not_finite", text)));
+            return Err(Error::of(MessageKind::NotFinite, text));
         }
         Ok(ReadPoints::Doubles(self.dimension, doubles))
     }

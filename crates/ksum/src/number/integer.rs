@@ -5,7 +5,8 @@ use dashu_int::UBig;
 
 use super::{Integer, Number, Sign};
 use crate::error::Error;
-use crate::units::format_bytes;
+use crate::message::MessageKind;
+use crate::words::format_bytes;
 
 /// The most bits in a common denominator. Thousands of unrelated fractions would pass any memory.
 const MAX_DENOMINATOR_BITS: usize = 1 << 20;
@@ -32,18 +33,22 @@ where
         }
         if common.bit_len() > MAX_DENOMINATOR_BITS {
             let limit = MAX_DENOMINATOR_BITS;
-            return Err(Error::TooLarge(format!(
-                "the numbers' common denominator is past the limit of {limit} bits"
-            )));
+            return Err(Error::of(
+                MessageKind::OverLimit,
+                format!("the numbers' common denominator is past the limit of {limit} bits"),
+            ));
         }
     }
     let bytes = count.saturating_mul(common.bit_len() as u64 / 8);
     if bytes > memory {
-        return Err(Error::TooLarge(format!(
-            "over their common denominator the numbers take {}; the memory budget is {}",
-            format_bytes(bytes as f64),
-            format_bytes(memory as f64)
-        )));
+        return Err(Error::of(
+            MessageKind::OverLimit,
+            format!(
+                "over their common denominator the numbers take {}; the memory budget is {}",
+                format_bytes(bytes as f64),
+                format_bytes(memory as f64)
+            ),
+        ));
     }
     let scaled =
         numbers.map(|number| number.numerator() * (&common / number.ratio().denominator())).collect();

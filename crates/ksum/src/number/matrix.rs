@@ -2,6 +2,7 @@
 
 use super::Number;
 use crate::error::Error;
+use crate::message::MessageKind;
 
 /// Rows of exact numbers, all of one length. Floats stay floats, and count as their binary values.
 #[derive(Clone, Debug)]
@@ -22,9 +23,10 @@ impl Matrix {
         check_shape(columns, cells.len())?;
         if let Some(at) = cells.iter().position(|cell| !cell.is_finite()) {
             let (row, cell) = (at / columns, cells[at]);
-            return Err(Error::Invalid(format!(
-                "row {row} (from 0) holds {cell}, which is not a finite number"
-            )));
+            return Err(Error::of(
+                MessageKind::Invalid,
+                format!("row {row} (from 0) holds {cell}, which is not a finite number"),
+            ));
         }
         Ok(Matrix { columns, cells: Cells::Floats(cells) })
     }
@@ -47,12 +49,16 @@ impl Matrix {
             let length = cells.len() - start;
             let expected = *columns.get_or_insert(length);
             if length != expected {
-                return Err(Error::Invalid(format!(
-                    "row {index} (from 0) has {length} numbers, but the first row has {expected}"
-                )));
+                return Err(Error::of(
+                    MessageKind::Invalid,
+                    format!("row {index} (from 0) has {length} numbers, but the first row has {expected}"),
+                ));
             }
         }
-        Self::from_numbers(columns.ok_or_else(|| Error::Invalid("there are no rows".into()))?, cells)
+        Self::from_numbers(
+            columns.ok_or_else(|| Error::of(MessageKind::Invalid, "there are no rows"))?,
+            cells,
+        )
     }
 
     /// The number of rows.
@@ -94,7 +100,10 @@ impl Matrix {
 
 fn check_shape(columns: usize, cells: usize) -> Result<(), Error> {
     if columns == 0 || !cells.is_multiple_of(columns) {
-        return Err(Error::Invalid(format!("{cells} numbers do not make rows of {columns}")));
+        return Err(Error::of(
+            MessageKind::Invalid,
+            format!("{cells} numbers do not make rows of {columns}"),
+        ));
     }
     Ok(())
 }

@@ -18,6 +18,7 @@ pub use matrix::Matrix;
 pub use sign::Sign;
 
 use crate::error::Error;
+use crate::message::MessageKind;
 
 /// How a [`Number`] is written. It never affects the value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,7 +61,7 @@ impl Number {
     pub fn fraction(numerator: impl Into<Integer>, denominator: impl Into<Integer>) -> Result<Self, Error> {
         let denominator = denominator.into();
         if denominator.is_zero() {
-            return Err(Error::Invalid("a fraction's denominator is zero".into()));
+            return Err(Error::of(MessageKind::Invalid, "a fraction's denominator is zero"));
         }
         Ok(Self::from_ratio(RBig::from_parts_signed(numerator.into(), denominator)))
     }
@@ -140,7 +141,11 @@ fn power_of_ten(exponent: u32) -> UBig {
 }
 
 fn finite(float: f64) -> Result<f64, Error> {
-    if float.is_finite() { Ok(float) } else { Err(Error::Invalid(format!("{float} is not a finite number"))) }
+    if float.is_finite() {
+        Ok(float)
+    } else {
+        Err(Error::of(MessageKind::Invalid, format!("{float} is not a finite number")))
+    }
 }
 
 macro_rules! from_integers {

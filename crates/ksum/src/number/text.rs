@@ -8,6 +8,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Integer, Notation, Number, Sign, power_of_ten};
 use crate::error::Error;
+use crate::message::MessageKind;
+use crate::words::quoted;
 
 impl Number {
     /// The most digits that a number in text may have.
@@ -26,14 +28,15 @@ impl FromStr for Number {
 }
 
 fn parse(text: &str, max_digits: usize) -> Result<Number, Error> {
-    let malformed = || Error::Invalid(format!("{} is not a number", quoted(text)));
+    let malformed = || Error::of(MessageKind::Invalid, format!("{} is not a number", quoted(text)));
     let (negative, body) = split_sign(text);
     let signed = |number: Number| if negative { -number } else { number };
     let integer = |digits: &str| match digits.len() {
         _ if !all_digits(digits) => Err(malformed()),
-        length if length > max_digits => {
-            Err(Error::TooLarge(format!("{} has {length} digits; the limit is {max_digits}", quoted(text))))
-        }
+        length if length > max_digits => Err(Error::of(
+            MessageKind::OverLimit,
+            format!("{} has {length} digits; the limit is {max_digits}", quoted(text)),
+        )),
         _ => digits.parse::<Integer>().map_err(|_| malformed()),
     };
     if let Some((numerator, denominator)) = body.split_once('/') {
@@ -48,10 +51,10 @@ fn parse(text: &str, max_digits: usize) -> Result<Number, Error> {
     }
     let Some(exponent) = exponent.parse::<u32>().ok().filter(|&size| size <= Number::MAX_EXPONENT) else {
         let limit = Number::MAX_EXPONENT;
-        return Err(Error::TooLarge(format!(
-            "the exponent of {} is past the limit of ±{limit}",
-            quoted(text)
-        )));
+        return Err(Error::of(
+            MessageKind::OverLimit,
+            format!("the exponent of {} is past the limit of ±{limit}", quoted(text)),
+        ));
     };
     let places = fraction.len() as u32;
     Ok(signed(match exponent {
@@ -67,12 +70,6 @@ fn split_sign(text: &str) -> (bool, &str) {
 
 fn all_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
-}
-
-/// The text in quotes, cut short so that a message stays one line.
-fn quoted(text: &str) -> String {
-    let shown: String = text.chars().take(40).collect();
-    format!("{shown:?}{}", if shown.len() < text.len() { "…" } else { "" })
 }
 
 impl fmt::Display for Number {

@@ -4,9 +4,9 @@
 use super::interface::Oracle;
 use crate::error::{BoxError, Error, Stop};
 use crate::form::Form;
-use crate::message::{Message, Setting};
+use crate::message::{Message, MessageKind, Setting};
 use crate::number::Sign;
-use crate::text::shortened;
+use crate::words::shortened;
 
 /// The most questions that go to the oracle together, which bounds memory and the wait for a stop.
 const MAX_BATCH: usize = 1024;
@@ -72,7 +72,7 @@ fn weighing(question: &Form) -> Result<Form, Error> {
     question.for_balance().ok_or_else(|| {
         let text =
             format!("a balance cannot weigh {}, so this cannot be done with ", shortened(question, 80));
-        Error::invalid(Message::new("not_for_a_balance", text).then_setting(Setting::on("balance")))
+        Error::from(Message::of(MessageKind::NotForABalance, text).then_setting(Setting::on("balance")))
     })
 }
 

@@ -4,7 +4,7 @@ use super::interface::Oracle;
 use crate::error::{BoxError, Error};
 use crate::form::Form;
 use crate::limits::Limits;
-use crate::message::{Message, Setting};
+use crate::message::{Message, MessageKind, Setting};
 use crate::number::integer::to_integers;
 use crate::number::{Integer, Number, Sign};
 use crate::real::{Factor, Real, roots};
@@ -59,7 +59,10 @@ impl KnownValues {
         let last = form.terms().last().map(|term| term.0);
         let last = last.max(form.irrational_terms().last().and_then(|term| term.variable));
         if let Some(variable) = last.filter(|&variable| variable >= self.len()) {
-            return Err(Error::Invalid(format!("there is no x{variable} among {} values", self.len())));
+            return Err(Error::of(
+                MessageKind::Invalid,
+                format!("there is no x{variable} among {} values", self.len()),
+            ));
         }
         let mut rational = form.constant() * &self.denominator;
         for (variable, coefficient) in form.terms() {
@@ -94,8 +97,8 @@ fn radicand(factor: &Factor) -> Result<&Integer, Error> {
             let text = format!(
                 "{name:?} is not a number or a square root; a name needs an oracle that knows it, given with "
             );
-            Err(Error::invalid(
-                Message::new("name_without_oracle", text).then_setting(Setting::named("oracle")),
+            Err(Error::from(
+                Message::of(MessageKind::NameWithoutOracle, text).then_setting(Setting::named("oracle")),
             ))
         }
     }

@@ -15,9 +15,9 @@ use super::memory::{Key, Memory};
 use crate::error::Error;
 use crate::form::Form;
 use crate::limits::Watch;
-use crate::message::{Message, Setting};
+use crate::message::{Message, MessageKind, Setting};
 use crate::number::Sign;
-use crate::text::shortened;
+use crate::words::shortened;
 
 pub(crate) const DEFAULT_RISK: f64 = 1e-6;
 /// Above this error rate, one question takes millions of votes.
@@ -40,12 +40,15 @@ impl ErrorModel {
     /// `None` for an oracle that is never wrong.
     pub(crate) fn new(rate: Option<f64>, risk: Option<f64>) -> Result<Option<Self>, Error> {
         let out_of_range = |name, text: String| {
-            Error::invalid(Message::new("out_of_range", "").then_setting(Setting::named(name)).then(text))
+            Error::from(
+                Message::of(MessageKind::OutOfRange, "").then_setting(Setting::named(name)).then(text),
+            )
         };
         match (rate, risk.unwrap_or(DEFAULT_RISK)) {
             (None, _) if risk.is_some() => {
-                let message = Message::new("missing_option", "").then_setting(Setting::named("risk"));
-                Err(Error::invalid(message.then(" needs ").then_setting(Setting::named("error_rate"))))
+                let message =
+                    Message::of(MessageKind::MissingOption, "").then_setting(Setting::named("risk"));
+                Err(Error::from(message.then(" needs ").then_setting(Setting::named("error_rate"))))
             }
             (_, risk) if !(risk > 0.0 && risk < 1.0) => {
                 Err(out_of_range("risk", format!(" must be above 0 and below 1, not {risk:?}")))
@@ -262,8 +265,9 @@ fn too_noisy(question: &Form, tally: &Tally) -> Error {
         tally.total(),
         shortened(question, 60),
     );
-    Error::invalid(
-        Message::new("too_many_wrong_answers", text).with_remedy("raise", Setting::named("error_rate")),
+    Error::from(
+        Message::of(MessageKind::TooManyWrongAnswers, text)
+            .with_remedy("raise", Setting::named("error_rate")),
     )
 }
 

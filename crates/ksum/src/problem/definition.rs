@@ -14,9 +14,10 @@ use super::tuples::Rank;
 use super::weights::Weights;
 use crate::error::Error;
 use crate::form::{Form, Linear};
+use crate::message::MessageKind;
 use crate::number::{Matrix, Number};
 use crate::real::Real;
-use crate::text::shortened;
+use crate::words::shortened;
 
 const MAX_VARIABLES: usize = 1 << 24;
 
@@ -73,7 +74,9 @@ impl Problem {
         let target = target.into();
         match most.min(n) {
             _ if most == 0 => Self::new(Statement::KSum { n, k: 0, target }),
-            _ if most < least => Err(Error::Invalid(format!("there is no size from {least} to {most}"))),
+            _ if most < least => {
+                Err(Error::of(MessageKind::Invalid, format!("there is no size from {least} to {most}")))
+            }
             most if most <= least => Self::new(Statement::KSum { n, k: least, target }),
             most => Self::new(Statement::SubsetSum { n, least, most, target }),
         }
@@ -114,8 +117,12 @@ impl Problem {
     /// Fails if the rows would take over `memory` bytes.
     pub(crate) fn within(statement: Statement, memory: u64) -> Result<Self, Error> {
         let n = statement.variables();
-        let too_many =
-            |count| Error::TooLarge(format!("there are {count} variables; the limit is {MAX_VARIABLES}"));
+        let too_many = |count| {
+            Error::of(
+                MessageKind::OverLimit,
+                format!("there are {count} variables; the limit is {MAX_VARIABLES}"),
+            )
+        };
         if n > MAX_VARIABLES {
             return Err(too_many(n));
         }
@@ -123,7 +130,10 @@ impl Problem {
         let (rows, weights) = match &statement {
             Statement::KSum { k, target, .. } => of_sums(Sum::of_sizes(n, *k..=*k, target, memory)?),
             Statement::SubsetSum { least, most, .. } if least > most || *most > n => {
-                return Err(Error::Invalid(format!("{n} values have no sizes from {least} to {most}")));
+                return Err(Error::of(
+                    MessageKind::Invalid,
+                    format!("{n} values have no sizes from {least} to {most}"),
+                ));
             }
             Statement::SubsetSum { least, most, target, .. } => {
                 of_sums(Sum::of_sizes(n, *least..=*most, target, memory)?)

@@ -3,6 +3,7 @@
 use super::weights::Weights;
 use crate::error::{Error, Stop};
 use crate::form::Linear;
+use crate::message::MessageKind;
 use crate::number::integer::{bit_length, remove_common_factor, to_integers};
 use crate::number::{Integer, Number};
 
@@ -17,8 +18,9 @@ pub(super) fn scaled_rows(
     memory: u64,
 ) -> Result<(Vec<Linear>, Weights), Error> {
     if n == 0 || hyperplanes.iter().any(|row| row.len() != n + 1) {
-        return Err(Error::Invalid(
-            "each hyperplane needs a constant and one coefficient for each variable".into(),
+        return Err(Error::of(
+            MessageKind::Invalid,
+            "each hyperplane needs a constant and one coefficient for each variable",
         ));
     }
     // One tiny entry widens its whole row or column, so the rows can be far larger than their text.

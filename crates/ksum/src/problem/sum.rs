@@ -12,6 +12,7 @@ use super::tuples::{Rank, Tuples};
 use super::weights::Weights;
 use crate::error::{Error, Stop};
 use crate::form::Linear;
+use crate::message::MessageKind;
 use crate::number::integer::{bit_length, remove_common_factor, scaled_float, to_integers};
 use crate::number::{Integer, Number};
 use crate::real::Real;
@@ -158,7 +159,7 @@ fn share_bases(n: usize, coefficients: &[Real]) -> Result<SharedBases, Error> {
             None if coefficient.terms().next().is_none() => (0, Number::ZERO),
             None if bases.len() == MAX_BASES => {
                 let cause = format!("over {MAX_BASES} coefficients are not rational multiples of each other");
-                return Err(Error::TooLarge(cause));
+                return Err(Error::of(MessageKind::OverLimit, cause));
             }
             None => {
                 let (multiple, base) = rational_and_base(coefficient);
@@ -195,8 +196,10 @@ fn checked_tuples(n: usize, k: usize, memory: u64) -> Result<Tuples, Error> {
     /// A term's coefficient, float and binomials. A k that is large enough to matter is within 4 of n.
     const BYTES_PER_TERM: u64 = 128;
     match k {
-        0 => Err(Error::Invalid("k must be at least 1".into())),
-        _ if k <= n && k > MAX_TERMS => Err(Error::TooLarge(format!("k is {k}; the limit is {MAX_TERMS}"))),
+        0 => Err(Error::of(MessageKind::Invalid, "k must be at least 1")),
+        _ if k <= n && k > MAX_TERMS => {
+            Err(Error::of(MessageKind::OverLimit, format!("k is {k}; the limit is {MAX_TERMS}")))
+        }
         _ if k <= n && BYTES_PER_TERM * k as u64 > memory => Err(Stop::Memory.into()),
         _ => Tuples::new(n, k).ok_or_else(|| too_many_rows(n, k)),
     }
@@ -204,8 +207,11 @@ fn checked_tuples(n: usize, k: usize, memory: u64) -> Result<Tuples, Error> {
 
 fn too_many_rows(n: usize, k: usize) -> Error {
     let digits: f64 = (0..k.min(n - k)).map(|i| ((n - i) as f64 / (i + 1) as f64).log10()).sum();
-    Error::TooLarge(format!(
-        "choosing {k} of {n} values makes about 10^{digits:.0} hyperplanes, and the limit is 2^64 in all; \
+    Error::of(
+        MessageKind::OverLimit,
+        format!(
+            "choosing {k} of {n} values makes about 10^{digits:.0} hyperplanes, and the limit is 2^64 in all; \
          use fewer values or a smaller k, or `find` if the numbers are in hand"
-    ))
+        ),
+    )
 }

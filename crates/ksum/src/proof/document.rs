@@ -8,11 +8,10 @@ use super::footprint;
 use super::step::{Signs, Step};
 use crate::error::Error;
 use crate::limits::{Limits, Watch};
-use crate::message::{Estimate, Message, Setting};
+use crate::message::{Estimate, Message, MessageKind, Setting};
 use crate::number::Sign;
 use crate::problem::{Problem, Rank, Statement};
-use crate::text::shortened;
-use crate::units::format_bytes;
+use crate::words::{format_bytes, shortened};
 
 const FORMAT: &str = "ksum-proof";
 /// The newest version. A proof is written in the oldest one that can hold it, so that older releases read it.
@@ -96,7 +95,7 @@ impl Proof {
                 format_bytes(limit)
             );
             return Err(too_large(
-                Message::new("too_large", text).with_estimate(Estimate::Bytes { needed, limit }),
+                Message::of(MessageKind::TooLarge, text).with_estimate(Estimate::Bytes { needed, limit }),
             ));
         }
         let text = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
@@ -131,9 +130,10 @@ impl Proof {
         let stored = stored.map_err(|cause| unreadable(&cause))?;
         drop(bytes);
         let problem = Problem::within(stored.problem, budget / 2).map_err(|cause| match cause {
-            Error::Stopped(_) => {
-                too_large(Message::new("too_large", "the proof's problem does not fit the memory budget"))
-            }
+            Error::Stopped(_) => too_large(Message::of(
+                MessageKind::TooLarge,
+                "the proof's problem does not fit the memory budget",
+            )),
             cause => unreadable(&cause),
         })?;
         Ok(Proof { problem, answer: stored.answer, steps: stored.steps })
@@ -170,7 +170,7 @@ impl Proof {
 }
 
 fn too_large(message: Message) -> Error {
-    Error::refused(message.with_remedy("raise", Setting::named("memory")))
+    Error::from(message.with_remedy("raise", Setting::named("memory")))
 }
 
 /// Text that cannot be read any further once the time is up.

@@ -16,9 +16,10 @@ use serde::{Deserialize, Deserializer};
 use super::factor::{Factor, MAX_RADICAND_DIGITS, is_name_character};
 use super::value::{Real, Term};
 use crate::error::Error;
+use crate::message::MessageKind;
 use crate::number::integer::bit_length;
 use crate::number::{Number, Sign};
-use crate::text::shortened;
+use crate::words::shortened;
 
 const MAX_NESTING: usize = 32;
 /// The most terms in a sum, also while a product is multiplied out.
@@ -61,7 +62,9 @@ fn expression(text: &str) -> Result<Real, Error> {
         "" => Ok(real),
         rest => Err(format!("{:?} is not expected there", shortened(rest, 10))),
     });
-    real.map_err(|cause| Error::Invalid(format!("{:?} is not a number: {cause}", shortened(text, 40))))
+    real.map_err(|cause| {
+        Error::of(MessageKind::Invalid, format!("{:?} is not a number: {cause}", shortened(text, 40)))
+    })
 }
 
 type Parsed<T = Real> = Result<T, String>;

@@ -1,9 +1,9 @@
 //! The prism algorithm among lines, as a series of steps that each have a picture and an explanation.
 
+use ksum::internal::counted;
 use ksum::{
     Error, IllustratedComparison, IllustratedRound, Illustration, LocateOptions, Matrix, Number, Sign,
 };
-use ksum_request::words::counted;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};

@@ -5,12 +5,12 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
+use ksum::internal::counted;
 use ksum::{
     Cancel, DecideOptions, Decision, Engine, Error, Form, InputKind, KnownValues, Limits, Problem, Sign, Stop,
 };
 
 use super::comparison::{Cause, Comparison, Omission, Series, Size, Trial, yardstick};
-use crate::output::counted;
 use crate::progress::ProgressLine;
 use crate::wording;
 
@@ -152,9 +152,8 @@ impl Runner<'_> {
             }
             Error::Stopped(Stop::Cancelled) => Cause::Interrupted,
             Error::Stopped(_) => Cause::Memory,
-            Error::Invalid(_) | Error::TooLarge(_) => Cause::Refused,
-            Error::InvalidRequest(message) | Error::Refused(message) => {
-                return Ok((Cause::Refused, wording::of_message(&message)));
+            Error::Invalid(_) | Error::TooLarge(_) | Error::InvalidRequest(_) | Error::Refused(_) => {
+                return Ok((Cause::Refused, wording::of_message(&error.to_message())));
             }
             _ => return Err(error),
         };

@@ -1,11 +1,11 @@
 //! A comparison as a picture: questions against n, on log axes.
 
 use ksum::Engine;
+use ksum::internal::grouped;
 use svg::node::element::{Group, Path, Polyline, Rectangle, Style, Text, Title};
 use svg::{Document, Node};
 
 use super::comparison::{Comparison, Series, yardstick};
-use crate::output::grouped;
 
 const WIDTH: f64 = 860.0;
 const HEIGHT: f64 = 560.0;

@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
+use ksum::internal::grouped;
+
 use super::comparison::{Cause, Comparison, Series, Size};
-use crate::output::grouped;
 
 const HEADINGS: [&str; 10] = [
     "engine",

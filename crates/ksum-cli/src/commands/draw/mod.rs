@@ -10,12 +10,13 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+use ksum::internal::{counted, grouped};
 use ksum::{Illustration, LocateOptions, Number};
 use ksum_io::WholeFile;
 
 use super::locate::SharedFlags;
 use crate::flags::number;
-use crate::output::{counted, grouped, protect_inputs};
+use crate::output::protect_inputs;
 use crate::status::Status;
 
 /// Far more than a picture can show apart.

@@ -1,13 +1,13 @@
 //! The picture: a panel for the arrangement, three for the steps of the first round, one for each later
 //! round, and a key.
 
+use ksum::internal::{counted, grouped};
 use ksum::{IllustratedRound, Illustration, Number};
 use svg::node::element::{Group, Path, Rectangle, Title};
 use svg::{Document, Node};
 
 use super::marks::*;
 use super::view::{Place, SIDE, View, cell};
-use crate::output::{counted, grouped};
 
 const GAP: f64 = 20.0;
 const HEADING: f64 = 66.0;

@@ -8,12 +8,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use ksum::LocateMethod;
+use ksum::internal::counted;
 use ksum_io::WholeFile;
 use ksum_request::locate::{Event, HyperplaneFile, LocateRequest};
 
 use crate::flags::LimitFlags;
 use crate::input::{Floats, display_name, open};
-use crate::output::{counted, note, protect_inputs};
+use crate::output::{note, protect_inputs};
 use crate::progress::ProgressLine;
 use crate::status::Status;
 use crate::wording;

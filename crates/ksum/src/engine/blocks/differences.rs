@@ -10,6 +10,7 @@ use crate::engine::halves::grid::Grid;
 use crate::engine::rounds;
 use crate::engine::run::Run;
 use crate::error::Error;
+use crate::message::MessageKind;
 use crate::proof::staircase::Order;
 
 /// A block borrows each group of the next block with a chance of one in this many.
@@ -62,7 +63,9 @@ impl Differences {
         };
         let order =
             sort::merge(runs, |a, b| &form(a) - &form(b), rounds::economy(run), &mut |forms| run.ask(forms))?;
-        let too_many = |_| Error::TooLarge(format!("{} differences are too many for blocks", order.len()));
+        let too_many = |_| {
+            Error::of(MessageKind::OverLimit, format!("{} differences are too many for blocks", order.len()))
+        };
         for (group, rank) in order.iter().zip(1..=i32::try_from(order.len()).map_err(too_many)?) {
             run.watch.check()?;
             for &Pair { side, block, lesser, greater } in group.iter().map(|&number| &pairs[number]) {

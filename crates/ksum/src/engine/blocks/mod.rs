@@ -14,6 +14,7 @@ use super::halves::walks::{self, MAX_WALKS};
 use super::run::{Flow, Run};
 use crate::error::Error;
 use crate::form::Linear;
+use crate::message::MessageKind;
 use crate::number::Sign;
 use crate::problem::Split;
 use crate::proof::staircase::Blocks;
@@ -34,7 +35,7 @@ pub(super) fn decide(run: &mut Run) -> Flow<()> {
     if split.sum.k % 2 == 0 {
         let cause = "the blocks engine needs an odd k, as its blocks pay only over many middle terms; \
                      for an even k use the halves engine";
-        return Err(Error::Invalid(cause.into()).into());
+        return Err(Error::of(MessageKind::Invalid, cause).into());
     }
     orders::admit(run, &split, cost(&split, run.options.proof))?;
     let (grid, proof) = (orders::sort_parts(run, split)?, run.options.proof);

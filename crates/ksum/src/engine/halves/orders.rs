@@ -6,6 +6,7 @@ use crate::engine::rounds;
 use crate::engine::run::Run;
 use crate::error::Error;
 use crate::form::Linear;
+use crate::message::MessageKind;
 use crate::number::Sign;
 use crate::number::integer::bit_length;
 use crate::problem::{Part, Split};
@@ -21,11 +22,14 @@ const BYTES_PER_TERM: f64 = 64.0;
 /// The rows in parts, or `None` if k is 1, when no question but a row has few enough terms.
 pub(in crate::engine) fn split<'a>(run: &Run<'a>) -> Result<Option<Split<'a>>, Error> {
     let sum = run.problem.sum().ok_or_else(|| {
-        Error::Invalid(format!(
-            "the {} engine sorts sums of half-tuples, so it needs k-SUM or k-LDT with one k and rational \
+        Error::of(
+            MessageKind::Invalid,
+            format!(
+                "the {} engine sorts sums of half-tuples, so it needs k-SUM or k-LDT with one k and rational \
              coefficients, and not explicit hyperplanes; use the auto or prism engine",
-            run.options.engine
-        ))
+                run.options.engine
+            ),
+        )
     })?;
     Ok(Split::new(sum))
 }

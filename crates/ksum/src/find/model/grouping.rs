@@ -12,7 +12,7 @@ use super::pairs::rows_with_partners;
 use super::question::{MAX_VALUES, Question};
 use super::values::{Column, Resources, Sums};
 use crate::error::{Error, Stop};
-use crate::message::{Message, Setting};
+use crate::message::{Message, MessageKind, Setting};
 use crate::number::Integer;
 
 pub(crate) struct Grouping<'a> {
@@ -193,5 +193,5 @@ impl<'a> Grouping<'a> {
 fn too_many_copies() -> Error {
     let text = format!("the rows could be used more than {MAX_VALUES} times in all, which is past the limit");
     let advice = "give the largest size of a match with";
-    Error::refused(Message::new("too_many_values", text).with_remedy(advice, Setting::named("k")))
+    Error::from(Message::of(MessageKind::TooManyValues, text).with_remedy(advice, Setting::named("k")))
 }

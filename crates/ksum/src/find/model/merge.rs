@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::result::{FindResult, Match};
 use crate::error::Error;
-use crate::message::Message;
+use crate::message::MessageKind;
 use crate::number::Number;
 
 impl FindResult {
@@ -69,10 +69,13 @@ impl FindResult {
 
 /// Whether every shard is there.
 fn check_shards(parts: &[FindResult]) -> Result<bool, Error> {
-    let invalid = |kind, text: String| Err(Error::invalid(Message::new(kind, text)));
+    let invalid = |kind, text: String| Err(Error::of(kind, text));
     let shards = parts.iter().map(|part| part.shard.as_ref()).collect::<Option<Vec<_>>>();
     let Some(shards @ [first, ..]) = shards.as_deref() else {
-        return invalid("not_a_shard", "only the results of one or more shards can be merged".into());
+        return invalid(
+            MessageKind::NotAShard,
+            "only the results of one or more shards can be merged".into(),
+        );
     };
     let first = shards.iter().find(|shard| !shard.scheme.is_empty()).unwrap_or(first);
     let mut seen = BTreeSet::new();
@@ -83,13 +86,19 @@ fn check_shards(parts: &[FindResult]) -> Result<bool, Error> {
                  the question, the number of shards and the version of ksum must all be the same",
                 first.index, first.of, shard.index, shard.of
             );
-            return invalid("different_schemes", text);
+            return invalid(MessageKind::DifferentSchemes, text);
         }
         if !(1..=shard.of).contains(&shard.index) {
-            return invalid("not_a_shard", format!("there is no shard {} of {}", shard.index, shard.of));
+            return invalid(
+                MessageKind::NotAShard,
+                format!("there is no shard {} of {}", shard.index, shard.of),
+            );
         }
         if !seen.insert(shard.index) {
-            return invalid("repeated_shard", format!("shard {}/{} is given twice", shard.index, shard.of));
+            return invalid(
+                MessageKind::RepeatedShard,
+                format!("shard {}/{} is given twice", shard.index, shard.of),
+            );
         }
     }
     Ok(seen.len() as u64 == first.of)

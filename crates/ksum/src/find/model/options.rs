@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use crate::error::Error;
 use crate::limits::Limits;
-use crate::message::{Message, Setting};
+use crate::message::{Message, MessageKind, Setting};
 use crate::number::{Number, Sign};
 
 /// How far a search has come. A search takes its sizes in stages, smallest first.
@@ -285,7 +285,7 @@ impl FindOptions {
 
     /// Checks what needs neither the values nor the methods, and gives the sizes that are allowed.
     pub(crate) fn checked_sizes(&self, mode: FindMode) -> Result<RangeInclusive<usize>, Error> {
-        let invalid = |text: String| Err(Error::invalid(Message::new("invalid_option", text)));
+        let invalid = |text: String| Err(Error::of(MessageKind::InvalidOption, text));
         let mut tolerances =
             std::iter::once(&self.tolerance).chain(self.also.iter().map(|also| &also.tolerance));
         if let Some(tolerance) = tolerances.find(|tolerance| tolerance.amount.sign() == Sign::Negative) {
@@ -349,11 +349,11 @@ impl FindOptions {
             (&side, &every_match),
         ];
         if let Some((first, second)) = conflicts.into_iter().find_map(|(a, b)| a.clone().zip(b.clone())) {
-            return Err(Error::invalid(Message::conflict(first, second)));
+            return Err(Error::from(Message::conflict(first, second)));
         }
         match side.filter(|_| mode == FindMode::First) {
-            Some(side) => Err(Error::invalid(
-                Message::new("invalid_option", "")
+            Some(side) => Err(Error::from(
+                Message::of(MessageKind::InvalidOption, "")
                     .then_setting(side)
                     .then(" has a meaning only in a search for the nearest total"),
             )),

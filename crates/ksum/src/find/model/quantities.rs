@@ -9,7 +9,7 @@ use super::columns::Target;
 use super::items::Sizes;
 use super::options::{FindMode, FindOptions};
 use crate::error::Error;
-use crate::message::{Message, Setting};
+use crate::message::{Message, MessageKind, Setting};
 use crate::number::Integer;
 
 #[derive(Clone, Copy, Hash)]
@@ -53,7 +53,7 @@ pub(super) fn usable(
 fn endless() -> Error {
     let text = "a value is zero, or values have both signs, so reusing them can make matches of endless size";
     let advice = "give the largest size with";
-    Error::invalid(Message::new("endless_matches", text).with_remedy(advice, Setting::named("k")))
+    Error::from(Message::of(MessageKind::EndlessMatches, text).with_remedy(advice, Setting::named("k")))
 }
 
 /// How much the values of each sign can add in one column. `None` if the other sign can undo any amount.

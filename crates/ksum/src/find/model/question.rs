@@ -12,7 +12,7 @@ use super::quantities::{self, Quantity};
 use super::result::Match;
 use super::values::{Column, Resources, Sums, Values, places_of};
 use crate::error::Error;
-use crate::message::{Message, Setting};
+use crate::message::{Message, MessageKind, Setting};
 use crate::number::integer::to_integers;
 use crate::number::{Integer, Number};
 
@@ -50,8 +50,8 @@ impl<'a> Question<'a> {
         if let Some(k) = lists.as_ref().map(Vec::len) {
             if !sizes.contains(&k) {
                 let text = format!("there are {k} lists, so a match has {k} values; leave out ");
-                let message = Message::new("invalid_option", text).then_setting(Setting::named("k"));
-                return Err(Error::invalid(message).into());
+                let message = Message::of(MessageKind::InvalidOption, text).then_setting(Setting::named("k"));
+                return Err(Error::from(message).into());
             }
             sizes = k..=k;
         }
@@ -179,14 +179,14 @@ fn sums_within(target: &Number, tolerance: &Tolerance, denominator: &Integer) ->
 fn check_lengths(rows: usize, options: &FindOptions) -> Result<(), Error> {
     if rows > MAX_VALUES {
         let text = format!("{rows} values are past the limit of {MAX_VALUES}");
-        return Err(Error::refused(Message::new("too_many_values", text)));
+        return Err(Error::of(MessageKind::TooManyValues, text));
     }
     let quantities = options.quantities.iter().map(|all| ("quantity", all.len()));
     let lists = options.one_per.iter().map(|all| ("one_per", all.len()));
     let others = options.also.iter().map(|also| ("also", also.values.len()));
     match quantities.chain(lists).chain(others).find(|&(_, length)| length != rows) {
-        Some((name, length)) => Err(Error::invalid(
-            Message::new("unequal_lengths", format!("there are {rows} values, but "))
+        Some((name, length)) => Err(Error::from(
+            Message::of(MessageKind::UnequalLengths, format!("there are {rows} values, but "))
                 .then_setting(Setting::named(name))
                 .then(format!(" has {length}")),
         )),

@@ -13,10 +13,10 @@ use super::residues::Residues;
 use super::terms::Terms;
 use super::values::{Column, Resources, Sums};
 use crate::error::Error;
-use crate::message::{Estimate, Message, Setting};
+use crate::message::{Estimate, Message, MessageKind, Setting};
 use crate::number::Integer;
 use crate::number::integer::{bit_length, remove_common_factor};
-use crate::units::format_bytes;
+use crate::words::format_bytes;
 
 /// Sums of under 2^31 terms of this many bits leave `i128` room for a few more additions.
 const NARROW_BITS: usize = 90;
@@ -307,8 +307,8 @@ fn checked_bytes(grouping: &Grouping, memory: u64) -> Result<u64, Error> {
     };
     let (needed, limit) = (bytes as f64, memory as f64);
     let text = format!("{what} take {}; the memory budget is {}", format_bytes(needed), format_bytes(limit));
-    let message = Message::new("too_large", text).with_estimate(Estimate::Bytes { needed, limit });
-    Err(Error::refused(message.with_remedy("allow more with", Setting::named("memory"))))
+    let message = Message::of(MessageKind::TooLarge, text).with_estimate(Estimate::Bytes { needed, limit });
+    Err(Error::from(message.with_remedy("allow more with", Setting::named("memory"))))
 }
 
 fn widest(integers: &[Integer]) -> usize {

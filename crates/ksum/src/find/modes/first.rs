@@ -7,7 +7,7 @@ use crate::find::execute::Context;
 use crate::find::model::cost::MILLISECOND;
 use crate::find::model::{FindResult, Flow, Halt, Question, Sizes, Sums};
 use crate::find::schedule::{Goal, Search};
-use crate::message::Message;
+use crate::message::MessageKind;
 
 /// The work that may go into learning whether a match is the only one.
 const UNIQUENESS_WORK: f64 = 300.0 * MILLISECOND;
@@ -51,7 +51,7 @@ fn search_one(search: &mut Search, sums: &Sums, smallest: &mut Smallest) -> Flow
         return match smallest.picks {
             None => Err(search.gave_up().into()),
             Some(_) if any || smallest.is_proved() => Ok(()),
-            Some(_) => Err(Error::refused(Message::new("too_costly", "the method proves nothing")).into()),
+            Some(_) => Err(Error::of(MessageKind::TooCostly, "the method proves nothing").into()),
         };
     }
     smallest.is_thorough =

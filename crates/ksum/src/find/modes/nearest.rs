@@ -14,7 +14,7 @@ use crate::find::execute::Context;
 use crate::find::model::cost::{HOPELESS, MILLISECOND};
 use crate::find::model::{FindResult, Flow, Grouping, Halt, Question, Reduced, Side, Sums};
 use crate::find::schedule::{Goal, Search};
-use crate::message::{Message, Setting};
+use crate::message::{Message, MessageKind, Setting};
 use crate::number::Integer;
 use crate::number::integer::bit_length;
 
@@ -98,7 +98,7 @@ pub(crate) fn nearest(context: &Context, question: &Question) -> Result<FindResu
         (Error::Refused(message), Some((found, gap))) => {
             let best =
                 format!("the nearest total found is {} (gap {gap}), but to prove it nearest, ", found.sum);
-            Error::refused(message.prefixed(best).with_candidates([found.sum.to_string()]))
+            Error::from(message.prefixed(best).with_candidates([found.sum.to_string()]))
         }
         (error, _) => error,
     })?;
@@ -201,8 +201,8 @@ impl<'a> NearestSearch<'a> {
     fn by_improver_alone(&mut self, search: &mut Search) -> Flow {
         self.improve(search, if search.context.time_limit.is_some() { f64::INFINITY } else { LAST_RUN })?;
         if !(search.context.options.any && self.is_nearest(search.reduced)) {
-            let warning = Message::new(
-                "not_proved",
+            let warning = Message::of(
+                MessageKind::NotProved,
                 "a nearer or smaller choice may exist, as this method proves nothing",
             );
             self.warning = Some(warning.with_remedy("for a proof, leave out", Setting::named("method")));

@@ -3,7 +3,7 @@
 use super::setup::is_refusal;
 use crate::find::model::{Flow, Halt, Sums};
 use crate::find::schedule::{Goal, Search};
-use crate::message::{Message, Setting};
+use crate::message::{Message, MessageKind, Setting};
 
 #[derive(Default)]
 pub(super) struct Smallest {
@@ -52,8 +52,10 @@ impl Smallest {
 pub(super) fn unproved_size(halt: &Halt) -> Option<Message> {
     let Halt::Failed(error) = halt else { return None };
     let refusal = error.message().filter(|_| is_refusal(halt))?;
-    let mut warning =
-        Message::new("size_not_proved", "fewer values may also do; it would take too long to find out");
+    let mut warning = Message::of(
+        MessageKind::SizeNotProved,
+        "fewer values may also do; it would take too long to find out",
+    );
     if let Some(searched) = &refusal.searched {
         warning = warning.then(format!(" (at least {} are needed)", searched.end() + 1));
     }

@@ -5,7 +5,7 @@ use crate::find::methods::{
     Abilities, EXHAUSTIVE, Exhaustive, HEURISTICS, Heuristic, IMPROVERS, Improver, Method,
 };
 use crate::find::model::{FindMode, FindOptions, Reduced};
-use crate::message::{Message, Setting};
+use crate::message::{Message, MessageKind, Setting};
 
 fn registered() -> impl Iterator<Item = &'static dyn Method> {
     let exhaustive = EXHAUSTIVE.iter().map(|&method| method as &dyn Method);
@@ -39,7 +39,7 @@ impl Methods {
         let Some(name) = options.method.as_deref() else { return Ok(()) };
         let Some(method) = registered().find(|method| method.name() == name) else {
             let text = format!("there is no method {name:?}; the methods are {}", names().join(", "));
-            return Err(Error::invalid(Message::new("unknown_method", text).with_candidates(names())));
+            return Err(Error::from(Message::of(MessageKind::UnknownMethod, text).with_candidates(names())));
         };
         let is_exhaustive = EXHAUSTIVE.iter().any(|method| method.name() == name);
         let finds = HEURISTICS.iter().any(|method| method.name() == name);
@@ -112,7 +112,9 @@ pub(super) fn lacks_plan(method: &dyn Method, options: &FindOptions) -> Error {
 }
 
 pub(super) fn cannot_serve(name: &str, reason: &str) -> Error {
-    let message =
-        Message::new("unfit_method", format!("the method {name} cannot serve this search: {reason}"));
-    Error::invalid(message.with_remedy("leave out", Setting::named("method")))
+    let message = Message::of(
+        MessageKind::UnfitMethod,
+        format!("the method {name} cannot serve this search: {reason}"),
+    );
+    Error::from(message.with_remedy("leave out", Setting::named("method")))
 }

@@ -4,7 +4,7 @@ use super::planner::{Goal, Planner};
 use crate::error::Error;
 use crate::find::model::cost::{HOPELESS, SECOND};
 use crate::find::model::{FindMode, Sizes};
-use crate::message::{Estimate, Message, Setting};
+use crate::message::{Estimate, Message, MessageKind, Setting};
 
 /// More shards than this are no help to anyone.
 const MOST_SHARDS: f64 = 10_000.0;
@@ -22,7 +22,7 @@ pub(super) fn refusal(planner: &Planner, mode: FindMode, sizes: &Sizes, outlook:
         format_work(outlook)
     );
     let estimate = Estimate::Seconds { needed: outlook.min(f64::MAX) / SECOND, limit: HOPELESS / SECOND };
-    let mut message = Message::new("too_costly", text).with_estimate(estimate);
+    let mut message = Message::of(MessageKind::TooCostly, text).with_estimate(estimate);
     if *sizes.start() > least {
         message = message.with_searched(least..=sizes.start() - 1);
         if matches!(planner.goal, Goal::Smallest | Goal::Any) && mode == FindMode::First {
@@ -76,7 +76,7 @@ pub(super) fn refusal(planner: &Planner, mode: FindMode, sizes: &Sizes, outlook:
         FindMode::Nearest => "take the best total within a time limit set by",
         _ => "try it anyway within a time limit set by",
     };
-    Error::refused(message.with_remedy(advice, Setting::named("time_limit")))
+    Error::from(message.with_remedy(advice, Setting::named("time_limit")))
 }
 
 fn format_work(work: f64) -> String {

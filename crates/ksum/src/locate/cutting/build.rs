@@ -14,9 +14,9 @@ use crate::error::{Error, Stop};
 use crate::limits::Watch;
 use crate::locate::exact::Vectors;
 use crate::locate::tally::Share;
-use crate::message::{Estimate, Message, Setting};
+use crate::message::{Estimate, Message, MessageKind, Setting};
 use crate::number::Sign;
-use crate::units::format_bytes;
+use crate::words::format_bytes;
 
 /// The longest list in a leaf of the full tree.
 pub(in crate::locate) const LEAF_LIST: usize = 64;
@@ -64,8 +64,9 @@ impl<'a> Cutter<'a> {
                  dimensions, and these have {}",
                 self.dimension()
             );
-            return Err(Error::refused(
-                Message::new("tree_too_large", text).with_remedy("use", Setting::to("method", "auto")),
+            return Err(Error::from(
+                Message::of(MessageKind::TreeTooLarge, text)
+                    .with_remedy("use", Setting::to("method", "auto")),
             ));
         }
         // Some of the hyperplanes need less than all of them, and show a hopeless case sooner.
@@ -179,11 +180,11 @@ impl<'a> Cutter<'a> {
             self.dimension(),
             format_bytes(budget as f64)
         );
-        let message = Message::new("tree_too_large", text)
+        let message = Message::of(MessageKind::TreeTooLarge, text)
             .with_estimate(Estimate::Bytes { needed, limit: budget as f64 })
             .with_remedy("raise", Setting::named("memory"))
             .with_remedy("use", Setting::to("method", "auto"));
-        Error::refused(message)
+        Error::from(message)
     }
 
     fn dimension(&self) -> usize {

@@ -19,6 +19,7 @@ use super::options::LocateOptions;
 use crate::cell::prism::{ExactTest, Order, Plan, build};
 use crate::error::Error;
 use crate::form::Linear;
+use crate::message::MessageKind;
 use crate::number::{Integer, Matrix, Number, Sign, integer};
 use crate::proof::step::{Anchor, Signs};
 
@@ -81,9 +82,10 @@ impl Illustration {
         options: &LocateOptions,
     ) -> Result<Self, Error> {
         if !point.iter().all(|coordinate| *coordinate < radius && -coordinate.clone() < radius) {
-            return Err(Error::Invalid(format!(
-                "the point's coordinates must be between -{radius} and {radius}"
-            )));
+            return Err(Error::of(
+                MessageKind::Invalid,
+                format!("the point's coordinates must be between -{radius} and {radius}"),
+            ));
         }
         let (coordinates, _) = integer::to_integers([&point[1], &point[0], &radius], u64::MAX)?;
         Self::run(centred(lines, &Default::default())?, radius, &Point(coordinates), sample, options)
@@ -97,7 +99,7 @@ impl Illustration {
         options: &LocateOptions,
     ) -> Result<Self, Error> {
         if sample == 0 {
-            return Err(Error::Invalid("a sample needs at least one line".into()));
+            return Err(Error::of(MessageKind::Invalid, "a sample needs at least one line"));
         }
         let in_window = |[value, a, b]: [RBig; 3]| {
             let numbers = [b * radius.ratio(), a * radius.ratio(), value].map(Number::from_ratio);
@@ -112,10 +114,13 @@ impl Illustration {
 /// Each line's a0, a1, a2, with `centre` as the origin.
 fn centred(lines: &Matrix, centre: &[Number; 2]) -> Result<Vec<[RBig; 3]>, Error> {
     if lines.columns() != 3 {
-        return Err(Error::Invalid(format!(
-            "a line in the plane is 3 numbers, a0, a1, a2 for a0 + a1·x + a2·y = 0; these rows have {}",
-            lines.columns()
-        )));
+        return Err(Error::of(
+            MessageKind::Invalid,
+            format!(
+                "a line in the plane is 3 numbers, a0, a1, a2 for a0 + a1·x + a2·y = 0; these rows have {}",
+                lines.columns()
+            ),
+        ));
     }
     let centred = |row| {
         let [constant, a, b] = lines.row(row).try_into().expect("three columns");

@@ -8,15 +8,15 @@ use super::claims::{Claim, Claims, in_words};
 use crate::error::{Error, Stop};
 use crate::form::Linear;
 use crate::limits::{Limits, Watch};
-use crate::message::{Estimate, Message, Setting};
+use crate::message::{Estimate, Message, MessageKind, Setting};
 use crate::number::integer::bit_length;
 use crate::number::{Integer, Sign};
 use crate::oracle::KnownValues;
 use crate::problem::{Problem, Rank, RowSet};
 use crate::proof::document::Proof;
 use crate::proof::step::Anchor;
-use crate::text::shortened;
 use crate::threads::Threads;
+use crate::words::shortened;
 
 /// A step that would take longer is refused, unless there is a time limit. The engines have the same limit.
 const MAX_SECONDS: f64 = 6.0 * 3600.0;
@@ -68,7 +68,7 @@ impl<'a> Checker<'a> {
     pub(super) fn new(proof: &'a Proof, facts: Facts<'a>, context: &'a Context<'a>) -> Result<Self, Error> {
         let (problem, complete, signs) = (proof.problem(), proof.is_complete(), proof.signs());
         let rank = |indices: &Vec<usize>| {
-            let fault = || wrong(format_args!("{} is not a row of the problem", listed(indices)));
+            let fault = || wrong(format_args!("{} is not a row of the problem", row_in_words(indices)));
             problem.rank(indices).ok_or_else(fault)
         };
         let mut solutions = proof.solutions().iter().map(rank).collect::<Result<Vec<_>, _>>()?;
@@ -76,7 +76,7 @@ impl<'a> Checker<'a> {
         if let Some(pair) = solutions.windows(2).find(|pair| pair[0] == pair[1]) {
             return Err(wrong(format_args!(
                 "the solution {} is listed twice",
-                listed(&problem.indices(pair[0]))
+                row_in_words(&problem.indices(pair[0]))
             )));
         }
         if signs.is_some_and(|signs| !complete || signs.len() as u64 != problem.hyperplane_count()) {
@@ -115,7 +115,7 @@ impl<'a> Checker<'a> {
 
     /// A row's indices, for a message.
     pub(super) fn row_name(&self, rank: Rank) -> String {
-        listed(&self.problem.indices(rank))
+        row_in_words(&self.problem.indices(rank))
     }
 
     /// Stops unless this many integers of this many bits fit the memory budget a few times over.
@@ -130,10 +130,8 @@ impl<'a> Checker<'a> {
             let text =
                 format!("one step of the proof would take about {:.0} hours to check", seconds / 3600.0);
             let estimate = Estimate::Seconds { needed: seconds, limit: MAX_SECONDS };
-            let message = Message::new("too_slow", text).with_estimate(estimate);
-            return Err(Error::refused(
-                message.with_remedy("start anyway with", Setting::named("time_limit")),
-            ));
+            let message = Message::of(MessageKind::TooSlow, text).with_estimate(estimate);
+            return Err(Error::from(message.with_remedy("start anyway with", Setting::named("time_limit"))));
         }
         self.context.on_estimate.inspect(|listener| listener(seconds));
         Ok(())
@@ -286,6 +284,6 @@ impl<'a> Checker<'a> {
     }
 }
 
-fn listed(indices: &[usize]) -> String {
+fn row_in_words(indices: &[usize]) -> String {
     shortened(format_args!("{indices:?}"), 100)
 }

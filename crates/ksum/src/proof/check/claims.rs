@@ -7,7 +7,7 @@ use crate::error::{Error, Stop};
 use crate::form::Form;
 use crate::number::Sign;
 use crate::oracle::{Key, Memory};
-use crate::text::shortened;
+use crate::words::shortened;
 
 /// Whether a form may be negative, zero and positive.
 #[derive(Clone, Copy, Debug)]

@@ -4,10 +4,19 @@
 //! on the page. So a [`Message`] refers to an option as a [`Setting`], and each front end supplies the
 //! spelling through [`Message::worded`]. The facts behind the sentence are fields, for programs to act on.
 
+mod kind;
+mod sentence;
+mod setting;
+
 use std::fmt::{self, Display};
 use std::ops::RangeInclusive;
 
 use serde::Serialize;
+
+pub use kind::MessageKind;
+use sentence::Part;
+pub use sentence::{SentencePart, count_blanks};
+pub use setting::{Setting, SettingValue};
 
 /// Something to tell the user: why a request failed, or what to know about its result.
 ///
@@ -38,12 +47,6 @@ pub struct Message {
     pub remedies: Vec<Remedy>,
     #[serde(skip)]
     parts: Vec<Part>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-enum Part {
-    Text(String),
-    Setting(Setting),
 }
 
 /// The amount that a job would need, and the most that it may have.
@@ -77,49 +80,20 @@ pub struct Remedy {
     pub setting: Setting,
 }
 
-/// An option of a request, apart from how any front end spells it.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Setting {
-    /// Its name in snake case, such as `"time_limit"`.
-    pub name: &'static str,
-    /// What to set it to.
-    pub value: SettingValue,
-}
-
-/// What a [`Setting`] is set to.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum SettingValue {
-    /// The user must choose the value.
-    Unspecified,
-    /// The option is a switch, and is on.
-    On,
-    /// This value, as the user would type it. It may come from a file, so a front end must quote it.
-    Text(String),
-}
-
-impl Setting {
-    /// An option whose value the user must choose.
-    pub fn named(name: &'static str) -> Self {
-        Setting { name, value: SettingValue::Unspecified }
-    }
-
-    /// A switch that is on.
-    pub fn on(name: &'static str) -> Self {
-        Setting { name, value: SettingValue::On }
-    }
-
-    /// An option with this value.
-    pub fn to(name: &'static str, value: impl Display) -> Self {
-        Setting { name, value: SettingValue::Text(value.to_string()) }
-    }
-}
-
 impl Message {
-    /// A message that starts with `text`.
-    pub fn new(kind: &'static str, text: impl Display) -> Self {
+    /// A message whose sentence names no option. For one that does, see [`message!`](crate::message!).
+    #[doc(hidden)]
+    pub fn of(kind: MessageKind, text: impl Display) -> Self {
+        Message::with_kind_named(kind.name(), text)
+    }
+
+    /// What [`message!`](crate::message!) calls, once it has counted the blanks.
+    #[doc(hidden)]
+    pub fn filled(kind: MessageKind, template: &'static str, blanks: &[&dyn SentencePart]) -> Self {
+        Message { parts: sentence::fill(template, blanks), ..Message::of(kind, "") }
+    }
+
+    pub(crate) fn with_kind_named(kind: &'static str, text: impl Display) -> Self {
         Message {
             kind,
             rows: Vec::new(),
@@ -133,10 +107,13 @@ impl Message {
 
     /// Says that two options cannot be used together.
     pub fn conflict(first: Setting, second: Setting) -> Self {
-        Message::new("conflict", "")
-            .then_setting(first)
-            .then(" cannot be combined with ")
-            .then_setting(second)
+        crate::message!(Conflict, "{} cannot be combined with {}", first, second)
+    }
+
+    /// Whether the message is of this kind.
+    #[doc(hidden)]
+    pub fn is(&self, kind: MessageKind) -> bool {
+        self.kind == kind.name()
     }
 
     /// Continues the sentence.
@@ -148,6 +125,14 @@ impl Message {
     /// Continues the sentence with the name of an option.
     pub fn then_setting(mut self, setting: Setting) -> Self {
         self.parts.push(Part::Setting(setting));
+        self
+    }
+
+    /// Continues the sentence with that of `more`, and adds its remedies.
+    #[doc(hidden)]
+    pub fn followed_by(mut self, more: Message) -> Self {
+        self.parts.extend(more.parts);
+        self.remedies.extend(more.remedies);
         self
     }
 
@@ -207,17 +192,6 @@ impl Message {
             text.push_str(&format!("{joint}{} {}", remedy.advice, spell(&remedy.setting)));
         }
         text
-    }
-}
-
-/// The spelling for callers of the library.
-impl Display for Setting {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "the option `{}`", self.name)?;
-        match &self.value {
-            SettingValue::Text(value) => write!(formatter, " set to {value:?}"),
-            SettingValue::Unspecified | SettingValue::On => Ok(()),
-        }
     }
 }
 
