@@ -21,8 +21,8 @@ jobs:
         os: [ubuntu-latest, macos-latest, windows-latest]
     runs-on: ${{ matrix.os }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - run: rustup update stable
@@ -33,13 +33,13 @@ jobs:
   page:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with:
-          node-version: 22
+          node-version: 24
       - run: rustup update stable
       - run: scripts/test-page
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: release-page
           path: dist/ksum.html
@@ -50,8 +50,8 @@ jobs:
     strategy:
       matrix:
         include:
-          - { os: ubuntu-22.04, target: x86_64-unknown-linux-gnu }
-          - { os: ubuntu-22.04-arm, target: aarch64-unknown-linux-gnu }
+          - { os: ubuntu-24.04, target: x86_64-unknown-linux-gnu }
+          - { os: ubuntu-24.04-arm, target: aarch64-unknown-linux-gnu }
           - { os: macos-latest, target: aarch64-apple-darwin }
           - { os: macos-latest, target: x86_64-apple-darwin }
           - { os: windows-latest, target: x86_64-pc-windows-msvc }
@@ -59,14 +59,22 @@ jobs:
     env:
       TARGET: ${{ matrix.target }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - run: rustup update stable && rustup target add "$TARGET"
+      - run: python -m pip install 'maturin>=1.12,<2'
+      - if: runner.os == 'Linux'
+        run: python -m pip install cargo-zigbuild ziglang
+      # On Linux, Zig links against glibc 2.17 and not the runner's own, so that older systems can run the result.
       - name: Build the command
         run: |
-          cargo build --release --locked --package ksum-cli --target "$TARGET"
+          if [[ $RUNNER_OS == Linux ]]; then
+            cargo zigbuild --release --locked --package ksum-cli --target "$TARGET.2.17"
+          else
+            cargo build --release --locked --package ksum-cli --target "$TARGET"
+          fi
           name=ksum-$GITHUB_REF_NAME-$TARGET
           mkdir dist "$name"
           cp README.md LICENSE-APACHE LICENSE-MIT "$name"
@@ -77,13 +85,15 @@ jobs:
             cp "target/$TARGET/release/ksum" "$name"
             tar -czf "dist/$name.tar.gz" "$name"
           fi
+      # Its linker settings differ from the command's, so it has a target folder of its own.
       - name: Build the wheel
-        uses: PyO3/maturin-action@v1
-        with:
-          target: ${{ matrix.target }}
-          manylinux: auto
-          args: --release --locked --out dist
-      - uses: actions/upload-artifact@v4
+        run: |
+          build=(maturin build --release --locked --target "$TARGET" --target-dir target/wheel --out dist)
+          if [[ $RUNNER_OS == Linux ]]; then
+            build+=(--zig --compatibility manylinux2014)
+          fi
+          "${build[@]}"
+      - uses: actions/upload-artifact@v7
         with:
           name: release-${{ matrix.target }}
           path: dist
@@ -94,7 +104,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           pattern: release-*
           merge-multiple: true
@@ -115,13 +125,13 @@ jobs:
       name: github-pages
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           name: release-page
           path: site
       - run: cp site/ksum.html site/index.html
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: site
       - id: deploy
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
