@@ -1,5 +1,6 @@
 //! The library's messages in the command's own terms: each option that they mention becomes a flag.
 
+use ksum::internal::is_terminal_code;
 use ksum::{Message, Setting, SettingValue};
 
 pub(crate) fn of_message(message: &Message) -> String {
@@ -8,13 +9,19 @@ pub(crate) fn of_message(message: &Message) -> String {
 
 /// An error and its causes, on one line.
 pub(crate) fn of_error(error: &anyhow::Error) -> String {
-    let worded = |cause: &(dyn std::error::Error + 'static)| {
-        let message = (cause.downcast_ref::<Message>())
-            .or_else(|| cause.downcast_ref::<ksum::Error>()?.message())
-            .or_else(|| cause.downcast_ref().map(ksum_table::Error::message));
-        message.map_or_else(|| cause.to_string(), of_message)
-    };
-    error.chain().map(worded).collect::<Vec<_>>().join(": ")
+    error.chain().map(of_cause).collect::<Vec<_>>().join(": ")
+}
+
+fn of_cause(cause: &(dyn std::error::Error + 'static)) -> String {
+    if let Some(error) = cause.downcast_ref::<ksum::Error>() {
+        of_message(&error.to_message())
+    } else if let Some(error) = cause.downcast_ref::<ksum_table::Error>() {
+        of_message(error.message())
+    } else if let Some(message) = cause.downcast_ref::<Message>() {
+        of_message(message)
+    } else {
+        cause.to_string()
+    }
 }
 
 /// The flag as it would be typed. Its value is quoted for a shell, because it may come from a file.
@@ -22,7 +29,7 @@ fn flag(setting: &Setting) -> String {
     let dashes = if setting.name.len() == 1 { "-" } else { "--" };
     let flag = format!("{dashes}{}", setting.name.replace('_', "-"));
     match &setting.value {
-        SettingValue::Text(value) if !value.contains(char::is_control) => {
+        SettingValue::Text(value) if !value.contains(is_terminal_code) => {
             shlex::try_quote(value).map_or_else(|_| flag.clone(), |value| format!("{flag} {value}"))
         }
         _ => flag,

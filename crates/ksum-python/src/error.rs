@@ -26,31 +26,33 @@ impl<T> OrRaise<T> for Result<T, Error> {
 }
 
 fn exception(error: Error) -> PyErr {
-    if let Some(message) = error.message() {
-        let is_refusal = matches!(error, Error::Refused(_));
-        let raised = if is_refusal {
-            TooLarge::new_err(worded(message))
-        } else {
-            InvalidInput::new_err(worded(message))
-        };
-        return Python::attach(|py| with_details(py, &raised, message).err()).unwrap_or(raised);
-    }
-    match error {
+    let message = error.to_message();
+    let has_details = error.message().is_some();
+    let text = worded(&message);
+    let raised = match error {
+        // What the oracle raised, or the library's own error from inside the oracle.
         Error::Oracle(cause) => match cause.downcast::<PyErr>() {
-            Ok(raised) => *raised,
-            Err(cause) => exception(cause.downcast().map_or_else(|other| invalid(&other), |own| *own)),
+            Ok(raised) => return *raised,
+            Err(cause) => match cause.downcast::<Error>() {
+                Ok(own) => return exception(*own),
+                Err(_) => InvalidInput::new_err(text),
+            },
         },
-        Error::Io(cause) => cause.into(),
+        Error::Io(cause) => return cause.into(),
         Error::Stopped(stop) => Incomplete::new_err(stop.name()),
-        Error::TooLarge(message) => TooLarge::new_err(message),
-        Error::Unreadable(message) => Unreadable::new_err(message),
-        Error::Contradiction => Contradiction::new_err(error.to_string()),
-        _ => InvalidInput::new_err(error.to_string()),
+        Error::TooLarge(_) | Error::Refused(_) => TooLarge::new_err(text),
+        Error::Unreadable(_) => Unreadable::new_err(text),
+        Error::Contradiction => Contradiction::new_err(text),
+        _ => InvalidInput::new_err(text),
+    };
+    if has_details && let Err(failure) = Python::attach(|py| set_details(py, &raised, &message)) {
+        return failure;
     }
+    raised
 }
 
 /// Sets `Error.details`.
-fn with_details(py: Python<'_>, raised: &PyErr, message: &Message) -> PyResult<()> {
+fn set_details(py: Python<'_>, raised: &PyErr, message: &Message) -> PyResult<()> {
     let json = serde_json::to_string(message).expect("a message is plain data");
     raised.value(py).setattr("details", py.import("json")?.call_method1("loads", (json,))?)
 }
