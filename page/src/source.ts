@@ -137,7 +137,8 @@ export class Source {
       controls.text("rows", "Only rows", "such as 2..150"),
     );
     const visible = controls.checkbox("visible", "Visible rows only");
-    return element("details", {}, element("summary", {}, "More reading options"), fields, visible);
+    const allRows = controls.checkbox("all_rows", "Keep totals and balances");
+    return element("details", {}, element("summary", {}, "More reading options"), fields, visible, allRows);
   }
 
   private openFile(file: File | undefined): void {

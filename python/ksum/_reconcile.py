@@ -1,28 +1,24 @@
 """`reconcile`: tables in, matches out. The rules are all in the native request."""
 
 import json
-import math
 import numbers
 import os
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal
 
 from . import _native
-from ._errors import InvalidInput
 from ._options import Limits, optional_count
 from ._results import brief
+from ._tables import table_source
 
 Paired = str | int | tuple[str | int | None, str | int | None] | None
 Range = int | range | tuple[int | None, int | None] | str | None
 Amount = str | int | float | Decimal | Fraction
-_Cell = tuple[str, str]
-_Given = bytes | tuple[list[str], list[list[_Cell]]]
 
 _COLUMNS = ["match", "status", "rule", "payment", "item", "amount", "deduction", "reason"]
 
@@ -160,6 +156,7 @@ def reconcile(
     where: str | Iterable[str] = (),
     rows: Paired = None,
     visible: bool | Literal["payments", "items"] = False,
+    all_rows: bool | Literal["payments", "items"] = False,
     round: Paired = None,
     decimal: Paired = None,
     dates: Paired = None,
@@ -171,9 +168,10 @@ def reconcile(
 ) -> Reconciliation:
     """Matches payments to open items. With one table, finds groups of rows that add up to zero.
 
-    Each table is a pandas or Polars frame, a list of dicts, a dict of lists, or a file's path.
-    The keywords are the command's flags. One that names a column takes a name for both tables,
-    or a pair such as `by=("Payer", "Customer")`. Columns that are plain are found without them.
+    Each table is a pandas, Polars, Arrow or Dask frame, a list of dicts, a dict of lists, or a
+    file's path. The keywords are the command's flags. One that names a column takes a name for
+    both tables, or a pair such as `by=("Payer", "Customer")`. Columns that are plain are found
+    without them.
 
     Args:
         days: Days from each item to its payment, as `(0, 120)`; 120 means the same.
@@ -189,35 +187,45 @@ def reconcile(
     After `time_limit`, the result has the matches so far and `complete` is False. After Ctrl-C,
     the `KeyboardInterrupt` has them as its attribute `reconciliation`.
     """
-    paired = {
-        "by": by, "reference": reference, "date": date, "column": column, "sheet": sheet,
-        "debit": debit, "credit": credit, "sign_column": sign_column, "negative": negative,
-        "rows": rows, "round": round, "decimal": decimal, "dates": dates, "floats": floats,
-    }  # fmt: skip
-    request: dict[str, Any] = {name: _pair(name, given) for name, given in paired.items()}
-    request |= {
+    rules = {
+        "by": _pair("by", by),
+        "reference": _pair("reference", reference),
+        "date": _pair("date", date),
         "days": _range("days", days),
         "k": _range("k", k),
         "fee": [str(amount) for amount in _listed(fee)],
         "discount": [str(rate) for rate in _listed(discount)],
         "split": optional_count("split", split, 2**32 - 1),
-        "where": _listed(where),
-        "visible": "both" if visible is True else visible or None,
     }
-    request = {name: value for name, value in request.items() if value}
+    paired = {
+        "column": column, "sheet": sheet, "debit": debit, "credit": credit, "rows": rows,
+        "sign_column": sign_column, "negative": negative, "round": round, "decimal": decimal,
+        "dates": dates, "floats": floats,
+    }  # fmt: skip
+    switches = {"visible": visible, "all_rows": all_rows}
+    reading: dict[str, Any] = {name: _pair(name, given) for name, given in paired.items()}
+    reading |= {name: "both" if given is True else given for name, given in switches.items()}
+    reading["where"] = _listed(where)
+    rules, reading = _given(rules), _given(reading)
     decisions = [
         {"accept": verdict, "payments": decided.payments, "items": decided.items}
         for verdict, explanations in [(True, accept), (False, reject)]
         for decided in explanations
     ]
     tables = {"ledger": payments} if items is None else {"payments": payments, "items": items}
-    sources = [_source(name, table) for name, table in tables.items()]
+    sources = [table_source(name, table) for name, table in tables.items()]
     kept = None if keep is None else (os.fspath(keep), Path(keep).read_bytes())
     limits = Limits.checked(threads, memory, time_limit)
     native, interruption = _native.reconcile(
-        sources, json.dumps(request), kept, json.dumps(decisions), limits, progress
+        sources,
+        json.dumps(rules | {"read": reading}),
+        kept,
+        json.dumps(decisions),
+        limits,
+        progress,
     )
-    arguments = [name for name, _ in sources] + [f"{key}={it!r}" for key, it in request.items()]
+    arguments = [name for name, _ in sources]
+    arguments += [f"{key}={it!r}" for key, it in (rules | reading).items()]
     result = _result(native, f"ksum.reconcile({', '.join(arguments)})")
     if interruption is not None:
         interruption.reconciliation = result  # type: ignore[attr-defined]
@@ -225,6 +233,10 @@ def reconcile(
     if not result.complete:
         warnings.warn(result.notes[-1], RuntimeWarning, stacklevel=2)
     return result
+
+
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value}
 
 
 def _listed(given: Any) -> list[Any]:
@@ -247,69 +259,6 @@ def _range(name: str, given: Any) -> str | None:
     if given is None or (isinstance(given, str | numbers.Integral) and not isinstance(given, bool)):
         return None if given is None else str(given)
     raise TypeError(f"{name} must be an int, a range or (least, most), not {brief(given)}")
-
-
-def _source(name: str, table: Any) -> tuple[str, _Given]:
-    if isinstance(table, str | os.PathLike):
-        return os.fspath(table), Path(table).read_bytes()
-    columns = _columns(name, table)
-    if len({len(cells) for _, cells in columns}) > 1:
-        raise InvalidInput(f"the columns of {name} differ in length")
-    records = zip(*(map(_cell, cells) for _, cells in columns), strict=True)
-    return name, ([str(heading) for heading, _ in columns], [list(it) for it in records])
-
-
-def _columns(name: str, table: Any) -> list[tuple[Any, list[Any]]]:
-    """Each column's name and cells. A 32-bit float stays one, so that it is read as it prints."""
-    if hasattr(table, "iloc") and hasattr(table, "columns"):
-        named = [level for level in table.index.names if level not in (None, *table.columns)]
-        return [
-            (heading, list(cells.to_numpy()) if str(cells.dtype) == "float32" else cells.tolist())
-            for heading, cells in (table.reset_index(named) if named else table).items()
-        ]
-    if hasattr(table, "get_columns"):
-        return [
-            (it.name, list(it.to_numpy()) if str(it.dtype) == "Float32" else it.to_list())
-            for it in table.get_columns()
-        ]
-    if hasattr(table, "to_pydict"):
-        table = table.to_pydict()
-    if isinstance(table, Mapping):
-        return [(heading, list(cells)) for heading, cells in table.items()]
-    if not isinstance(table, Iterable):
-        raise TypeError(f"{name} must be a frame, a list of records or a path, not {brief(table)}")
-    records = [_record(record) for record in table]
-    headings = dict.fromkeys(heading for record in records for heading in record)
-    return [(heading, [record.get(heading) for record in records]) for heading in headings]
-
-
-def _record(record: Any) -> Mapping[Any, Any]:
-    if hasattr(record, "_asdict"):
-        return dict(record._asdict())
-    if hasattr(record, "__dataclass_fields__"):
-        return {name: getattr(record, name) for name in record.__dataclass_fields__}
-    if isinstance(record, list | tuple):
-        return {f"column {position}": cell for position, cell in enumerate(record, 1)}
-    return record if isinstance(record, Mapping) else {"amount": record}
-
-
-def _cell(value: Any) -> _Cell:
-    if isinstance(value, str | bool):
-        return "t", str(value)
-    if value is None or type(value).__name__ in ("NAType", "NaTType"):
-        return "t", ""
-    if isinstance(value, datetime):
-        return "d", f"{value.date()} {value.hour * 3600 + value.minute * 60 + value.second}"
-    if isinstance(value, date):
-        return "d", f"{value} 0"
-    if isinstance(value, numbers.Rational):
-        return "n", str(value)
-    if isinstance(value, numbers.Real | Decimal):
-        if not math.isfinite(value):
-            return "t", "" if math.isnan(value) else str(value)
-        # A column of whole numbers with gaps arrives as floats.
-        return "n", str(value) if isinstance(value, Decimal) else str(value).removesuffix(".0")
-    return "t", str(value)
 
 
 def _result(native: _native.Reconciled, call: str) -> Reconciliation:

@@ -8,6 +8,8 @@ import sys
 from decimal import Decimal
 from pathlib import Path
 
+import dask.dataframe
+import numpy
 import openpyxl
 import pandas
 import polars
@@ -61,6 +63,11 @@ def decide(path, verdicts):
         lambda path: pandas.read_csv(path, parse_dates=["Date"], dtype={"Amount": "float32"}),
         lambda path: pandas.read_csv(path, index_col=0).convert_dtypes(),
         lambda path: polars.read_csv(path, try_parse_dates=True),
+        lambda path: pandas.read_csv(path, dtype={"Amount": "Float32"}),
+        lambda path: pandas.read_csv(path, dtype={"Amount": "float32"}).astype("category"),
+        lambda path: dict(pandas.read_csv(path, dtype={"Amount": "float32"}).items()),
+        lambda path: polars.read_csv(path, schema_overrides={"Amount": polars.Float32}).to_arrow(),
+        lambda path: dask.dataframe.from_pandas(pandas.read_csv(path), npartitions=2),
         lambda path: pandas.read_csv(path).to_dict("list"),
         lambda path: list(pandas.read_csv(path).itertuples(index=False)),
     ],
@@ -71,6 +78,26 @@ def test_every_kind_of_table_gives_what_the_files_do(read):
     assert pairs(result) == pairs(from_files, first_row=2)
     assert result.totals == from_files.totals
     assert result.totals["deductions"] == Decimal("44.99")
+
+
+def test_a_missing_date_is_an_empty_cell():
+    days = numpy.array(["2026-03-01", "NaT"], dtype="datetime64[ns]")
+    items = {"Date": days, "Amount": numpy.array([5.17, 9.99], dtype="float32")}
+    payments = {"Date": [pandas.NaT, datetime.date(2026, 3, 9)], "Amount": [5.17, 9.99]}
+    for table in [items, pandas.DataFrame(items), polars.DataFrame(items)]:
+        result = ksum.reconcile(payments, table, days=30)
+        assert sorted((it.payments, it.items) for it in result.matches) == [([0], [0]), ([1], [1])]
+
+
+def test_all_rows_keeps_the_totals_of_one_table_or_both(tmp_path):
+    paths = [tmp_path / "payments.csv", tmp_path / "items.csv"]
+    for path in paths:
+        path.write_text("Text,Amount\na,5\nb,6\nTotal,11\n")
+    for all_rows, sums in [(False, [11, 11]), ("items", [11, 22]), (True, [22, 22])]:
+        totals = ksum.reconcile(*paths, all_rows=all_rows).totals
+        assert [totals["payments"], totals["items"]] == sums
+    totals = report(*paths, "--all-rows=payments")["totals"]
+    assert [totals["payments"], totals["items"]] == ["22", "11"]
 
 
 def test_the_result_becomes_a_frame():

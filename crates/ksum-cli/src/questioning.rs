@@ -9,9 +9,10 @@ use ksum::internal::MessageKind;
 use ksum::{Limits, Matrix, Real};
 use ksum_io::ProcessOracle;
 use ksum_request::decide::{Point, Sizes, Source, long_work_note, parse_real_target};
+use ksum_request::read::ReadRequest;
 use ksum_table::{FloatReading, MatrixReader};
 
-use crate::input::{ReadFlags, display_name, open};
+use crate::input::{display_name, open};
 use crate::output::note;
 use crate::wording;
 
@@ -35,15 +36,19 @@ pub(crate) struct ProblemFlags {
 }
 
 impl ProblemFlags {
-    pub(crate) fn target(&self, read: &ReadFlags) -> Result<Option<Real>> {
-        let target = self.target.as_deref().map(|text| parse_real_target(text, read.request().decimal));
+    pub(crate) fn target(&self, read: &ReadRequest) -> Result<Option<Real>> {
+        let target = self.target.as_deref().map(|text| parse_real_target(text, read.decimal));
         target.transpose().map_err(|error| anyhow::Error::from(error).context("--target"))
     }
 
     /// Reads the hyperplanes, if there are any. If they are too short for the point, it says which column is empty.
-    pub(crate) fn read_hyperplanes(&self, read: &ReadFlags, point: Option<&Point>) -> Result<Option<Matrix>> {
+    pub(crate) fn read_hyperplanes(
+        &self,
+        read: &ReadRequest,
+        point: Option<&Point>,
+    ) -> Result<Option<Matrix>> {
         let Some(path) = &self.hyperplanes else { return Ok(None) };
-        let (name, floats) = (display_name(path), read.request().floats.unwrap_or(FloatReading::Binary));
+        let (name, floats) = (display_name(path), read.floats.unwrap_or(FloatReading::Binary));
         let mut reader = MatrixReader::new(&name, open(path)?, floats, None)?;
         let rows = reader.read_all()?;
         reader.take_messages().iter().for_each(|message| note(wording::of_message(message)));
@@ -59,8 +64,9 @@ impl ProblemFlags {
     }
 
     /// Whether a flag for reading a file is given that the hyperplanes do not use.
-    pub(crate) fn leaves_unused(&self, read: &ReadFlags) -> bool {
-        !read.is_only(read.floats.filter(|_| self.hyperplanes.is_some()))
+    pub(crate) fn leaves_unused(&self, read: &ReadRequest) -> bool {
+        let floats = if self.hyperplanes.is_some() { read.floats } else { None };
+        *read != ReadRequest { floats, ..ReadRequest::default() }
     }
 
     /// Names the file of hyperplanes in an error about it.
@@ -94,8 +100,8 @@ pub(crate) struct OracleFlags {
 }
 
 /// Reads the values. The reader's notes go to standard error.
-pub(crate) fn read_point(path: &Path, read: &ReadFlags, for_hyperplanes: bool) -> Result<Point> {
-    let point = Point::read(&display_name(path), open(path)?, &read.request(), for_hyperplanes)?;
+pub(crate) fn read_point(path: &Path, read: &ReadRequest, for_hyperplanes: bool) -> Result<Point> {
+    let point = Point::read(&display_name(path), open(path)?, read, for_hyperplanes)?;
     point.notes().iter().for_each(|message| note(wording::of_message(message)));
     Ok(point)
 }

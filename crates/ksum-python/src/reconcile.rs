@@ -4,9 +4,12 @@ use std::path::PathBuf;
 
 use ksum::{Error, Number};
 use ksum_request::read::{Date, Field, TableWriter};
-use ksum_request::reconcile::{Decision, ReconcileRequest, Report, Source, Tables, read_decisions};
+use ksum_request::reconcile::{
+    Decision, Readings, ReconcileRequest, Report, TableSource, Tables, read_decisions,
+};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
+use serde_json::{Map, Value};
 
 use crate::error::{OrRaise, invalid, worded};
 use crate::job::{GivenLimits, Job};
@@ -63,7 +66,7 @@ pub(crate) fn reconcile(
     limits: GivenLimits,
     progress: Option<Py<PyAny>>,
 ) -> PyResult<(Reconciled, Option<Py<PyAny>>)> {
-    let request: ReconcileRequest = serde_json::from_str(request).map_err(|it| invalid(&it)).or_raise()?;
+    let request = parse_request(request).or_raise()?;
     let mut decisions: Vec<Decision> =
         serde_json::from_str(decisions).map_err(|it| invalid(&it)).or_raise()?;
     let job = Job::new(limits);
@@ -104,6 +107,16 @@ pub(crate) fn reconcile(
     }
 }
 
+/// The reading options are under `read`, each for both tables.
+fn parse_request(json: &str) -> Result<ReconcileRequest, Error> {
+    let mut options: Map<String, Value> = serde_json::from_str(json).map_err(|it| invalid(&it))?;
+    let read = match options.remove("read") {
+        Some(Value::Object(pairs)) => Readings::from_pairs(&pairs)?,
+        _ => Readings::default(),
+    };
+    Ok(ReconcileRequest { read, ..serde_json::from_value(options.into()).map_err(|it| invalid(&it))? })
+}
+
 fn read(request: &ReconcileRequest, given: &[(String, Given)]) -> Result<Tables, Error> {
     let fields = given.iter().map(|(_, given)| match given {
         Given::File(_) => Ok(Vec::new()),
@@ -113,10 +126,10 @@ fn read(request: &ReconcileRequest, given: &[(String, Given)]) -> Result<Tables,
     });
     let fields: Vec<Vec<Vec<Field>>> = fields.collect::<Result<_, Error>>()?;
     let sources = given.iter().zip(&fields).map(|((name, given), fields)| match given {
-        Given::File(bytes) => Source::file(name, bytes),
-        Given::Records((columns, _)) => Source::records(name, columns, fields),
+        Given::File(bytes) => TableSource::file(name, bytes),
+        Given::Records((columns, _)) => TableSource::records(name, columns, fields),
     });
-    let sources: Vec<Source> = sources.collect();
+    let sources: Vec<TableSource> = sources.collect();
     request.read(sources.first().ok_or_else(|| invalid(&"there is no table"))?, sources.get(1))
 }
 

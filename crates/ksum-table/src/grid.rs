@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
-use crate::amount::{Side, Unit, fifteen_digits, is_amount, is_invisible};
+use crate::amount::{DebitOrCredit, Unit, fifteen_digits, is_amount, is_invisible};
 use crate::error::{ReadError, Result};
 use crate::limits::{MAX_CELLS, MAX_UNPACKED_BYTES, too_many_cells};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Kind {
+pub(crate) enum CellKind {
     Text,
     /// A workbook's float. The text reads back as that float, with the sign that the sheet shows.
     Float(Markings),
@@ -25,7 +25,7 @@ pub(crate) enum Kind {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Markings {
     pub(crate) unit: Option<Unit>,
-    pub(crate) side: Option<Side>,
+    pub(crate) side: Option<DebitOrCredit>,
 }
 
 #[derive(Debug, Default)]
@@ -49,7 +49,7 @@ pub(crate) struct Grid {
 struct StoredCell {
     column: u32,
     text_end: u32,
-    kind: Kind,
+    kind: CellKind,
 }
 
 #[derive(Debug)]
@@ -71,12 +71,12 @@ pub(crate) struct Cell<'a> {
     /// From 0.
     pub(crate) column: u32,
     pub(crate) text: &'a str,
-    pub(crate) kind: Kind,
+    pub(crate) kind: CellKind,
 }
 
 impl Grid {
     /// Adds a cell unless it is empty. One that is not to the right of the last, in its row, starts a row.
-    pub(crate) fn push(&mut self, row: u64, column: u32, text: &str, kind: Kind) -> Result<()> {
+    pub(crate) fn push(&mut self, row: u64, column: u32, text: &str, kind: CellKind) -> Result<()> {
         let text = trimmed(text);
         if text.is_empty() {
             return Ok(());
@@ -102,14 +102,19 @@ impl Grid {
         let float = markings.side.map_or(float, |side| side.signed(float));
         let mut text = String::new();
         write!(text, "{float:e}").expect("a string takes any text");
-        self.push(row, column, &text, if float.is_finite() { Kind::Float(markings) } else { Kind::Error })
+        self.push(
+            row,
+            column,
+            &text,
+            if float.is_finite() { CellKind::Float(markings) } else { CellKind::Error },
+        )
     }
 
     /// Adds a row of text, and remembers how many cells it has, the empty ones too.
     pub(crate) fn push_record(&mut self, row: u64, cells: &[impl AsRef<str>]) -> Result<()> {
         let before = self.rows.len();
         for (column, text) in (0..).zip(cells) {
-            self.push(row, column, text.as_ref(), Kind::Text)?;
+            self.push(row, column, text.as_ref(), CellKind::Text)?;
         }
         if let Some(added) = self.rows.get_mut(before) {
             added.width = cells.len() as u32;
@@ -226,14 +231,19 @@ impl<'a> Row<'a> {
 impl<'a> Cell<'a> {
     pub(crate) fn is_number(self) -> bool {
         match self.kind {
-            Kind::Text => is_amount(self.text),
-            Kind::Float(_) | Kind::Exact => true,
-            Kind::Date | Kind::Error | Kind::Uncomputed => false,
+            CellKind::Text => is_amount(self.text),
+            CellKind::Float(_) | CellKind::Exact => true,
+            CellKind::Date | CellKind::Error | CellKind::Uncomputed => false,
         }
     }
 
+    /// A dash stands for no number, as in the unused side of debit and credit.
+    pub(crate) fn is_dash(self) -> bool {
+        matches!(self.text, "-" | "--" | "–" | "—")
+    }
+
     pub(crate) fn float(self) -> Option<f64> {
-        matches!(self.kind, Kind::Float(_)).then(|| self.text.parse().ok())?
+        matches!(self.kind, CellKind::Float(_)).then(|| self.text.parse().ok())?
     }
 
     /// The text as a spreadsheet would show it.

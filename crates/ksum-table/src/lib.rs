@@ -20,6 +20,7 @@ mod error;
 mod field;
 mod format;
 mod grid;
+mod headings;
 mod limits;
 mod matrix;
 mod names;
@@ -37,6 +38,8 @@ pub use date::Date;
 pub use entries::ColumnKind;
 pub use error::Error;
 pub use field::Field;
+#[doc(hidden)]
+pub use headings::HeadingHint;
 pub use matrix::{FirstRow, MatrixReader};
 pub use options::{DateOrder, DecimalMark, FloatReading, ReadOptions};
 pub use table::Table;

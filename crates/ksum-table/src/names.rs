@@ -9,11 +9,18 @@ use crate::amount::{Unit, fold, has_digit, is_amount, is_digits};
 use crate::date::WrittenDate;
 use crate::error::Result;
 
-/// Words of like meaning, in lower case, with spaces between them.
+/// Words of like meaning, in lower case, with spaces between them. One that ends in `*` also stands for
+/// the longer words that start with it.
 pub(crate) struct Vocabulary {
     words: &'static str,
-    /// Every word of a large file is looked up.
-    sorted: OnceLock<Vec<(usize, &'static str)>>,
+    /// Made on first use, since every word of a large file is looked up.
+    index: OnceLock<VocabularyIndex>,
+}
+
+struct VocabularyIndex {
+    /// Sorted, each after its length, which is quicker to compare.
+    whole_words: Vec<(usize, &'static str)>,
+    prefixes: Vec<&'static str>,
 }
 
 /// The amount itself.
@@ -40,6 +47,10 @@ pub(crate) static REMAINDER: Vocabulary = Vocabulary::new(
     "open left still remaining remainder outstanding unpaid unapplied due owed owing residual offen offener rest restant \
      reste pendiente restante aberto residuo aperto openstaand resterend utestående pozostało",
 );
+/// Says that an amount or a currency is not the account's own.
+pub(crate) static FOREIGN: Vocabulary = Vocabulary::new(
+    "original* orig foreign local source target instructed fx fremd* ursprung* origine originale oorspronkelijk*",
+);
 pub(crate) static DATE: Vocabulary = Vocabulary::new(
     "date datum fecha year month day timestamp posted buchungstag valuta dato tarih päivä pvm dátum 날짜 일자 дата 日付 日期",
 );
@@ -63,16 +74,18 @@ static PLACEHOLDER: Vocabulary = Vocabulary::new(
 
 impl Vocabulary {
     pub(crate) const fn new(words: &'static str) -> Self {
-        Vocabulary { words, sorted: OnceLock::new() }
+        Vocabulary { words, index: OnceLock::new() }
     }
 
     pub(crate) fn has(&self, word: &str) -> bool {
-        let sorted = self.sorted.get_or_init(|| {
-            let mut sorted: Vec<_> = self.words.split(' ').map(|known| (known.len(), known)).collect();
-            sorted.sort_unstable();
-            sorted
+        let index = self.index.get_or_init(|| {
+            let mut whole_words: Vec<_> = self.words().map(|known| (known.len(), known)).collect();
+            whole_words.sort_unstable();
+            let prefixes = self.words().filter_map(|known| known.strip_suffix('*')).collect();
+            VocabularyIndex { whole_words, prefixes }
         });
-        sorted.binary_search(&(word.len(), word)).is_ok()
+        index.whole_words.binary_search(&(word.len(), word)).is_ok()
+            || index.prefixes.iter().any(|prefix| word.starts_with(prefix))
     }
 
     pub(crate) fn words(&self) -> impl Iterator<Item = &'static str> {

@@ -13,7 +13,7 @@ use crate::error::{ReadError, Result};
 use crate::format::NPY_MAGIC;
 use crate::limits::{MAX_CELLS, read_whole, too_many_cells};
 use crate::names::find_by_name;
-use crate::options::{Columns, FloatReading};
+use crate::options::{FloatReading, WantedColumns};
 
 const MAX_HEADER_BYTES: u64 = 1 << 16;
 
@@ -92,7 +92,7 @@ impl Element {
 /// The values of a vector, or of one column of a matrix, and their rows.
 pub(crate) fn values(
     bytes: &[u8],
-    wanted: &Columns,
+    wanted: &WantedColumns,
     reading: FloatReading,
 ) -> Result<(AmountList, Vec<u64>)> {
     let mut array = Array::open(bytes)?;
@@ -101,8 +101,8 @@ pub(crate) fn values(
         rows.checked_mul(columns).filter(|&count| count <= MAX_CELLS as u64).ok_or_else(too_many_cells)?;
     let column = match wanted {
         _ if count == 0 => return Err(ReadError::no_numbers()),
-        Columns::Automatic if rows == 1 || columns == 1 => None,
-        Columns::One(column) => Some(find_by_name("column", column, &[], columns as usize)? as u64),
+        WantedColumns::Automatic if rows == 1 || columns == 1 => None,
+        WantedColumns::One(column) => Some(find_by_name("column", column, &[], columns as usize)? as u64),
         _ => {
             let shape = format!("the array has {rows} rows and {columns} columns");
             return Err(ReadError::new(shape)

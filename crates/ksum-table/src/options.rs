@@ -47,7 +47,7 @@ pub enum DateOrder {
 /// How to read a file of values. By default the file itself tells.
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
-    pub(crate) columns: Columns,
+    pub(crate) columns: WantedColumns,
     pub(crate) sheet: Option<String>,
     pub(crate) decimal: Option<DecimalMark>,
     pub(crate) floats: Option<FloatReading>,
@@ -56,13 +56,14 @@ pub struct ReadOptions {
     pub(crate) filters: Vec<String>,
     pub(crate) rows: Option<RangeInclusive<u64>>,
     pub(crate) visible: bool,
+    pub(crate) all_rows: bool,
     pub(crate) round: Option<u32>,
     pub(crate) dates: Option<DateOrder>,
     pub(crate) not_amounts: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) enum Columns {
+pub(crate) enum WantedColumns {
     #[default]
     Automatic,
     One(String),
@@ -84,13 +85,13 @@ impl ReadOptions {
 
     /// Reads this column, given by its name in any letter case or by its number from 1.
     pub fn column(mut self, column: &str) -> Self {
-        self.columns = Columns::One(column.into());
+        self.columns = WantedColumns::One(column.into());
         self
     }
 
     /// Reads each row's credit less its debit, in place of one column.
     pub fn debit_and_credit(mut self, debit: &str, credit: &str) -> Self {
-        self.columns = Columns::DebitAndCredit(debit.into(), credit.into());
+        self.columns = WantedColumns::DebitAndCredit(debit.into(), credit.into());
         self
     }
 
@@ -146,6 +147,12 @@ impl ReadOptions {
         self
     }
 
+    /// Sets whether to keep the rows that would be left out as totals or balances.
+    pub fn all_rows(mut self, keep_totals: bool) -> Self {
+        self.all_rows = keep_totals;
+        self
+    }
+
     /// Rounds each amount to this many decimal places, with halves away from zero.
     pub fn round(mut self, places: u32) -> Self {
         self.round = Some(places);
@@ -171,7 +178,7 @@ impl ReadOptions {
             Message::of(MessageKind::BadOption, "").then_setting(Setting::named(name)).then(what)
         };
         let with_debit = |name| Message::conflict(Setting::named(name), Setting::named("debit"));
-        let has_two_columns = matches!(self.columns, Columns::DebitAndCredit(..));
+        let has_two_columns = matches!(self.columns, WantedColumns::DebitAndCredit(..));
         Err(match () {
             _ if has_two_columns && self.sign_column.is_some() => with_debit("sign_column"),
             _ if has_two_columns && self.negative.is_some() => with_debit("negative"),
@@ -195,13 +202,13 @@ impl ReadOptions {
     }
 }
 
-impl Columns {
+impl WantedColumns {
     /// The names or numbers that were given.
     pub(crate) fn wanted(&self) -> Vec<&str> {
         match self {
-            Columns::Automatic => vec![],
-            Columns::One(column) => vec![column],
-            Columns::DebitAndCredit(debit, credit) => vec![debit, credit],
+            WantedColumns::Automatic => vec![],
+            WantedColumns::One(column) => vec![column],
+            WantedColumns::DebitAndCredit(debit, credit) => vec![debit, credit],
         }
     }
 }

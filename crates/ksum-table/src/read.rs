@@ -11,9 +11,9 @@ use crate::entries::{self, Entries};
 use crate::error::{Error, ReadError, Result};
 use crate::field::Field;
 use crate::format::FileFormat;
-use crate::grid::{Grid, Kind};
+use crate::grid::{CellKind, Grid};
 use crate::limits::{MAX_COLUMNS, read_whole};
-use crate::options::{Columns, FloatReading, Purpose, ReadOptions};
+use crate::options::{FloatReading, Purpose, ReadOptions, WantedColumns};
 use crate::table::{Provenance, Table};
 use crate::values::Values;
 use crate::workbook::{self, Sheet, Workbook};
@@ -159,7 +159,7 @@ impl ReadOptions {
 }
 
 /// Narrows the sheets by one test after another, and skips a test that none of them passes.
-fn likely_sheets(mut sheets: Vec<Sheet>, columns: &Columns) -> Vec<Sheet> {
+fn likely_sheets(mut sheets: Vec<Sheet>, columns: &WantedColumns) -> Vec<Sheet> {
     // A workbook of saved matches has the question and the totals on a second sheet.
     if sheets.iter().map(|sheet| &sheet.name).eq(["Matches", "Summary"]) {
         sheets.truncate(1);
@@ -201,9 +201,11 @@ fn push_fields<'a>(grid: &mut Grid, row: u64, fields: impl IntoIterator<Item = F
                 ));
             }
             Field::Empty => {}
-            Field::Text(text) => grid.push(row, column, &text, Kind::Text)?,
-            Field::Number(_) => grid.push(row, column, &field.to_string(), Kind::Exact)?,
-            Field::Date(_) | Field::DateTime(..) => grid.push(row, column, &field.to_string(), Kind::Date)?,
+            Field::Text(text) => grid.push(row, column, &text, CellKind::Text)?,
+            Field::Number(_) => grid.push(row, column, &field.to_string(), CellKind::Exact)?,
+            Field::Date(_) | Field::DateTime(..) => {
+                grid.push(row, column, &field.to_string(), CellKind::Date)?
+            }
         }
     }
     grid.end_row();

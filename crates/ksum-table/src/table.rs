@@ -11,10 +11,10 @@ use ksum::{Message, Number};
 
 use crate::amount::{AmountList, fifteen_digits};
 use crate::date::Date;
-use crate::entries::{Body, CellReader, ColumnKind, DateReader, Entries, Source, UNNAMED};
+use crate::entries::{AmountColumns, Body, CellReader, ColumnKind, DateReader, Entries, UNNAMED};
 use crate::error::{Error, ReadError, Result};
 use crate::field::Field;
-use crate::grid::{Cell, Grid, Kind};
+use crate::grid::{Cell, CellKind, Grid};
 use crate::names::same_name;
 use crate::options::{DateOrder, ReadOptions};
 
@@ -45,6 +45,7 @@ pub struct Table {
     names: Vec<String>,
     columns: Vec<Column>,
     amount_column: Option<usize>,
+    debit_and_credit: Option<[Option<usize>; 2]>,
     amounts: Result<AmountList, Error>,
 }
 
@@ -77,7 +78,7 @@ impl Table {
         let mut places: Vec<Option<u32>> = entries.used_columns().into_iter().map(Some).collect();
         let Entries { grid, header, records, rows, source, amounts, notes } = entries;
         let amount_place = match source {
-            Some(Source::Column(place)) => Some(Some(place)),
+            Some(AmountColumns::Column(place)) => Some(Some(place)),
             _ if amounts.is_ok() => {
                 places.push(None);
                 Some(None)
@@ -85,6 +86,11 @@ impl Table {
             _ => None,
         };
         let amount_column = places.iter().position(|&place| Some(place) == amount_place);
+        let position_of = |place: u32| places.iter().position(|&other| other == Some(place));
+        let debit_and_credit = match source {
+            Some(AmountColumns::Difference { debit, credit }) => Some([debit, credit].map(position_of)),
+            _ => None,
+        };
         let body = Body::whole(&grid, header);
         let name = |&place: &Option<u32>| match place.map(|place| (place, body.name(place))) {
             Some((_, Some(name))) => name.into_owned(),
@@ -106,6 +112,7 @@ impl Table {
             names,
             columns,
             amount_column,
+            debit_and_credit,
             amounts,
         }
     }
@@ -159,6 +166,13 @@ impl Table {
     /// The column of the amounts, if one was chosen. With debits and credits it is an added last column.
     pub fn amount_column(&self) -> Option<usize> {
         self.amount_column
+    }
+
+    /// The column of debits and that of credits, if the amounts are their difference. A side that is empty
+    /// and has no name is `None`.
+    #[doc(hidden)]
+    pub fn debit_and_credit(&self) -> Option<[Option<usize>; 2]> {
+        self.debit_and_credit
     }
 
     /// Finds a column by its name in any letter case, or by its number from 1 in the file.
@@ -233,16 +247,16 @@ impl Table {
         }
         let Some(cell) = self.cell(row, column) else { return Field::Empty };
         let typed = match cell.kind {
-            Kind::Float(_) => cell.float().map(|float| fifteen_digits(float).into()),
-            Kind::Exact => cell.text.parse::<Number>().ok().map(Field::from),
-            Kind::Date => DateReader::with_order(DateOrder::Ymd).field(cell),
-            Kind::Text => {
+            CellKind::Float(_) => cell.float().map(|float| fifteen_digits(float).into()),
+            CellKind::Exact => cell.text.parse::<Number>().ok().map(Field::from),
+            CellKind::Date => DateReader::with_order(DateOrder::Ymd).field(cell),
+            CellKind::Text => {
                 let settle = || {
                     (self.column_kind(column) == ColumnKind::Dates).then(|| self.date_reader(column).ok())?
                 };
                 self.columns[column].dates.get_or_init(settle).and_then(|reader| reader.field(cell))
             }
-            Kind::Error | Kind::Uncomputed => None,
+            CellKind::Error | CellKind::Uncomputed => None,
         };
         typed.unwrap_or(cell.text.into())
     }

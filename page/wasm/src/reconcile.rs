@@ -1,18 +1,18 @@
 //! The Reconcile part.
 
 use std::cmp::Reverse;
+use std::collections::HashMap;
 
 use js_sys::Uint8Array;
 use ksum::internal::grouped;
 use ksum::{Error, Limits, Number};
-use ksum_request::read::ReadRequest;
 use ksum_request::reconcile::{
-    Alternative, Choice, Decision, FileColumns, Pair, ReconcileRequest, Report, Source, Status, SummaryLine,
-    Tables,
+    Alternative, Choice, Decision, FileColumns, Pair, Readings, ReconcileRequest, Report, Status,
+    SummaryLine, TableSource, Tables,
 };
-use ksum_table::{OutputFormat, TableWriter};
+use ksum_table::{OutputFormat, Table, TableWriter};
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 use crate::files::Reading;
 use crate::wording::{self, Notice};
@@ -30,7 +30,7 @@ pub(crate) struct Request {
 struct File {
     reading: Reading,
     /// The options `by`, `date` and `reference`, where they are set.
-    columns: Map<String, Value>,
+    columns: HashMap<String, String>,
 }
 
 /// As typed.
@@ -45,34 +45,16 @@ struct Rules {
 }
 
 impl Request {
-    /// The page keeps each file's options apart. The request has them in pairs.
-    fn paired(&self) -> ReconcileRequest {
-        let [payments, items] =
-            [self.files.get(..self.files.len() - 1).and_then(<[_]>::first), self.files.last()];
-        let options = [payments, items].map(|file| {
-            let reading = file.and_then(|file| serde_json::to_value(&file.reading.options).ok());
-            let mut options = reading.and_then(|it| it.as_object().cloned()).unwrap_or_default();
-            options.extend(file.into_iter().flat_map(|file| file.columns.clone()));
-            options
-        });
+    fn request(&self) -> ReconcileRequest {
+        let (payments, items) = match &self.files[..] {
+            [payments, items] => (Some(payments), Some(items)),
+            ledger => (None, ledger.first()),
+        };
         let pair = |name: &str| {
-            let sides = options.each_ref().map(|options| match options.get(name)? {
-                Value::Null => None,
-                Value::String(text) => Some(text.clone()),
-                number => Some(number.to_string()),
-            });
+            let sides = [payments, items].map(|file| file?.columns.get(name).cloned());
             sides.iter().any(Option::is_some).then_some(Pair::Each(sides))
         };
-        let sides = || {
-            [("payments", payments), ("items", items)].into_iter().filter_map(|(it, file)| Some((it, file?)))
-        };
-        let tests = sides().flat_map(|(side, file)| {
-            file.reading.options.r#where.iter().map(move |it| format!("{side}:{it}"))
-        });
-        let visible = sides()
-            .filter(|(_, file)| file.reading.options.visible)
-            .map(|(side, _)| side)
-            .reduce(|_, _| "both");
+        let reading = |file: Option<&File>| file.map(|it| it.reading.options.clone()).unwrap_or_default();
         let list = |text: &str| {
             text.split(';').map(str::trim).filter(|it| !it.is_empty()).map(String::from).collect()
         };
@@ -80,32 +62,23 @@ impl Request {
             by: pair("by"),
             reference: pair("reference"),
             date: pair("date"),
-            column: pair("column"),
-            sheet: pair("sheet"),
-            decimal: pair("decimal"),
-            debit: pair("debit"),
-            credit: pair("credit"),
-            sign_column: pair("sign_column"),
-            negative: pair("negative"),
-            rows: pair("rows"),
-            round: pair("round"),
-            dates: pair("dates"),
-            r#where: tests.collect(),
-            visible: visible.map(String::from),
+            read: Readings { payments: reading(payments), items: reading(items), ..Readings::default() },
             days: self.rules.days.clone(),
             k: self.rules.k.clone(),
             fee: list(&self.rules.fee),
             discount: list(&self.rules.discount),
             split: self.rules.split.as_ref().and_then(|choice| choice.parse().ok()),
-            ..ReconcileRequest::default()
         }
     }
 
     fn read(&self, files: &[Uint8Array]) -> Result<(ReconcileRequest, Tables), Error> {
         let contents: Vec<_> = files.iter().map(Uint8Array::to_vec).collect();
-        let sources =
-            self.files.iter().zip(&contents).map(|(file, bytes)| Source::file(&file.reading.name, bytes));
-        let (sources, request): (Vec<_>, _) = (sources.collect(), self.paired());
+        let sources = self
+            .files
+            .iter()
+            .zip(&contents)
+            .map(|(file, bytes)| TableSource::file(&file.reading.name, bytes));
+        let (sources, request): (Vec<_>, _) = (sources.collect(), self.request());
         let tables = request.read(&sources[0], sources.get(1))?;
         Ok((request, tables))
     }
@@ -134,13 +107,19 @@ pub(crate) struct ChosenColumns {
 pub(crate) fn choose_columns(request: Request, files: &[Uint8Array]) -> Result<Vec<ChosenColumns>, Error> {
     let (request, tables) = Request { rules: Rules::default(), ..request }.read(files)?;
     let columns = request.choose(&tables)?;
-    let chosen = |(columns, reading): (FileColumns, &ReadRequest)| ChosenColumns {
-        debit_and_credit: reading.debit.clone().zip(reading.credit.clone()),
+    let chosen = |(columns, table): (FileColumns, &Table)| ChosenColumns {
+        debit_and_credit: match table.debit_and_credit() {
+            Some([Some(debit), Some(credit)]) => {
+                Some((table.column_selector(debit), table.column_selector(credit)))
+            }
+            _ => None,
+        },
         by: columns.party,
         date: columns.date,
         reference: columns.reference,
     };
-    Ok(columns.payments.into_iter().chain([columns.items]).zip(tables.readings()).map(chosen).collect())
+    let each_table = tables.payments.iter().chain([&tables.items]);
+    Ok(columns.payments.into_iter().chain([columns.items]).zip(each_table).map(chosen).collect())
 }
 
 #[derive(Serialize)]
@@ -202,8 +181,19 @@ pub(crate) fn save(request: Request, files: &[Uint8Array]) -> Result<Vec<u8>, Er
 /// Stands in the workbook where the command line would.
 fn described(request: &ReconcileRequest) -> String {
     let mut options = serde_json::to_value(request).unwrap_or_default();
-    if let Some(options) = options.as_object_mut() {
-        options.retain(|_, value| !value.is_null() && value.as_array().is_none_or(|list| !list.is_empty()));
-    }
+    remove_defaults(&mut options);
     format!("The ksum page, with the options {options}")
+}
+
+fn remove_defaults(options: &mut Value) {
+    let Value::Object(options) = options else { return };
+    options.retain(|_, value| {
+        remove_defaults(value);
+        match value {
+            Value::Null | Value::Bool(false) => false,
+            Value::Array(list) => !list.is_empty(),
+            Value::Object(inner) => !inner.is_empty(),
+            _ => true,
+        }
+    });
 }

@@ -8,6 +8,7 @@ use serde::Serialize;
 /// Each option that the page has, and the label of its control.
 const LABELS: &[(&str, &str)] = &[
     ("all", "More matches"),
+    ("all_rows", "Keep totals and balances"),
     ("any", "Any match will do"),
     ("by", "Party column"),
     ("column", "Amount column"),

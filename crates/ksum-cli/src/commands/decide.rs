@@ -9,9 +9,9 @@ use ksum::internal::{ListStyle, counted, grouped, listed};
 use ksum::{DecideProgress, Engine, Error};
 use ksum_io::WholeFile;
 use ksum_request::decide::{DecideReport, DecideRequest, Solution};
+use ksum_request::read::ReadRequest;
 
 use crate::flags::{self, LimitFlags};
-use crate::input::ReadFlags;
 use crate::output::{note, print_json, protect_inputs};
 use crate::progress::ProgressLine;
 use crate::questioning::{self, OracleFlags, ProblemFlags};
@@ -50,7 +50,7 @@ pub(crate) struct Decide {
     #[command(flatten)]
     engine: EngineFlags,
     #[command(flatten)]
-    read: ReadFlags,
+    read: ReadRequest,
     #[command(flatten)]
     limits: LimitFlags,
 }

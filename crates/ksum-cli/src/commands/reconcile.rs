@@ -6,10 +6,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use ksum::internal::grouped;
 use ksum_request::read::TableWriter;
-use ksum_request::reconcile::{Pair, ReconcileRequest, Report, Source, Status as Grade, read_decisions};
+use ksum_request::reconcile::{
+    Pair, Readings, ReconcileRequest, Report, Status as Grade, TableSource, read_decisions,
+};
 
 use crate::flags::LimitFlags;
-use crate::input::{display_name, open};
+use crate::input::{PairedReadFlags, display_name, open};
 use crate::output::{note, print_json, protect_inputs};
 use crate::progress::ProgressLine;
 use crate::status::Status;
@@ -17,6 +19,7 @@ use crate::wording;
 
 const EXAMPLES: &str = "\
 A flag that takes A=B gives A to the payments and B to the items. One value serves for both.
+With a sheet for each, one workbook holds both the payments and the items.
 
 Examples:
   ksum reconcile receipts.csv invoices.csv --output march.xlsx
@@ -80,52 +83,6 @@ pub(crate) struct Reconcile {
     limits: LimitFlags,
 }
 
-#[derive(clap::Args, Debug)]
-#[command(next_help_heading = "Reading the files")]
-struct PairedReadFlags {
-    /// The column of amounts, by name or by number from 1 [default: the one that is plainly the amount]
-    #[arg(long, value_name = "A=B")]
-    column: Option<String>,
-    /// The sheet of a workbook. With two sheets, one file holds both the payments and the items
-    #[arg(long, value_name = "A=B")]
-    sheet: Option<String>,
-    /// The column of debits: an amount is the credit minus the debit
-    #[arg(long, value_name = "A=B")]
-    debit: Option<String>,
-    /// The column of credits
-    #[arg(long, value_name = "A=B")]
-    credit: Option<String>,
-    /// The column that marks debits and credits
-    #[arg(long, value_name = "A=B")]
-    sign_column: Option<String>,
-    /// The mark that makes an amount negative
-    #[arg(long, value_name = "A=B", allow_hyphen_values = true)]
-    negative: Option<String>,
-    /// Keep rows that pass, such as Date<2026-04-01, in each file that has the column. Start the test with
-    /// payments: or items: for only that file. May be repeated
-    #[arg(long = "where", value_name = "TEST")]
-    tests: Vec<String>,
-    /// Only these rows, such as 5..120 or 5..120=2..
-    #[arg(long, value_name = "A=B")]
-    rows: Option<String>,
-    /// Leave out the rows that a workbook hides; --visible=items does so in one file only
-    #[arg(long, value_name = "FILE", num_args = 0..=1, require_equals = true, default_missing_value = "both")]
-    #[arg(value_parser = ["both", "payments", "items"])]
-    visible: Option<String>,
-    /// Round each amount to this many decimal places
-    #[arg(long, value_name = "A=B")]
-    round: Option<String>,
-    /// The decimal mark, point or comma, where a file does not tell
-    #[arg(long, value_name = "A=B")]
-    decimal: Option<String>,
-    /// The order of day and month, dmy or mdy, where a file does not tell
-    #[arg(long, value_name = "A=B")]
-    dates: Option<String>,
-    /// How floats in a binary file count: binary or decimal [default: decimal]
-    #[arg(long, value_name = "A=B")]
-    floats: Option<String>,
-}
-
 impl Reconcile {
     pub(crate) fn run(self) -> Result<Status> {
         let inputs = [Some(&self.first), self.second.as_ref()].into_iter().flatten().map(PathBuf::as_path);
@@ -137,8 +94,9 @@ impl Reconcile {
             "only one of the files can be standard input"
         );
         let files: Vec<(String, Vec<u8>)> = inputs.map(read_file).collect::<Result<_>>()?;
-        let sources: Vec<Source> = files.iter().map(|(name, bytes)| Source::file(name, bytes)).collect();
-        let request = self.request();
+        let sources: Vec<TableSource> =
+            files.iter().map(|(name, bytes)| TableSource::file(name, bytes)).collect();
+        let request = self.request()?;
         let tables = request.read(&sources[0], sources.get(1))?;
         let decisions = match self.keep.as_deref().map(read_file).transpose()? {
             Some((name, bytes)) => read_decisions(&name, &bytes, &tables)?,
@@ -166,9 +124,9 @@ impl Reconcile {
         report.stopped_by.map_or(shown.map(|()| Status::Done), |stop| Ok(stop.into()))
     }
 
-    fn request(&self) -> ReconcileRequest {
-        let (read, pair) = (&self.read, |text: &Option<String>| text.as_deref().map(Pair::from));
-        ReconcileRequest {
+    fn request(&self) -> Result<ReconcileRequest> {
+        let pair = |text: &Option<String>| text.as_deref().map(Pair::from);
+        Ok(ReconcileRequest {
             by: pair(&self.by),
             reference: pair(&self.reference),
             date: pair(&self.date),
@@ -177,20 +135,8 @@ impl Reconcile {
             fee: self.fee.clone(),
             discount: self.discount.clone(),
             split: self.split,
-            column: pair(&read.column),
-            sheet: pair(&read.sheet),
-            decimal: pair(&read.decimal),
-            debit: pair(&read.debit),
-            credit: pair(&read.credit),
-            floats: pair(&read.floats),
-            sign_column: pair(&read.sign_column),
-            negative: pair(&read.negative),
-            r#where: read.tests.clone(),
-            rows: pair(&read.rows),
-            visible: read.visible.clone(),
-            round: pair(&read.round),
-            dates: pair(&read.dates),
-        }
+            read: Readings::from_pairs(&self.read.0)?,
+        })
     }
 
     fn show(&self, report: &Report) -> io::Result<()> {

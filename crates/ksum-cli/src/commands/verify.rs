@@ -8,9 +8,10 @@ use anyhow::{Context, Result, ensure};
 use ksum::internal::{ListStyle, listed};
 use ksum::{Error, Proof};
 use ksum_request::decide::{VerifyReport, VerifyRequest};
+use ksum_request::read::ReadRequest;
 
 use crate::flags::LimitFlags;
-use crate::input::{ReadFlags, display_name, open};
+use crate::input::{display_name, open};
 use crate::output::{note, print_json};
 use crate::questioning::{self, OracleFlags, ProblemFlags};
 use crate::status::Status;
@@ -34,7 +35,7 @@ pub(crate) struct Verify {
     #[command(flatten)]
     oracle: OracleFlags,
     #[command(flatten)]
-    read: ReadFlags,
+    read: ReadRequest,
     #[command(flatten)]
     limits: LimitFlags,
 }

@@ -1,83 +1,130 @@
 //! How to read a file of amounts: the options that every job shares, as plain data.
 
+#[cfg(feature = "clap")]
+pub mod choices;
+
 use std::io::Read;
 use std::ops::RangeInclusive;
 
-use ksum::internal::MessageKind;
-use ksum::{Error, Message, Number, Setting};
+use ksum::{Error, Message, Number, Setting, message};
 pub use ksum_table::{
-    ColumnKind, Date, DateOrder, DecimalMark, Field, FloatReading, Heading, MatchWriter, OutputFormat,
-    ReadOptions, Table, TableWriter, Values, round,
+    ColumnKind, Date, DateOrder, DecimalMark, Field, FloatReading, Heading, HeadingHint, MatchWriter,
+    OutputFormat, ReadOptions, Table, TableWriter, Values, round,
 };
 use serde::{Deserialize, Serialize};
 
 use crate::range::parse_range;
 
-/// The reading options. Each field is named after its flag; docs/reference/files.md describes them.
+// A field here is a flag of every command that reads files, and its doc comment is the flag's help. A new
+// option needs a field, a line in `ReadRequest::options`, and a method of `ReadOptions`.
+/// The reading options; docs/reference/files.md describes them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[cfg_attr(feature = "clap", derive(clap::Args), command(next_help_heading = "Reading the file"))]
 pub struct ReadRequest {
-    /// The column of amounts, by name or by number from 1.
+    /// The column of amounts, by name or by number from 1 [default: chosen if only one fits]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "C", conflicts_with_all = ["debit", "credit"]))]
     pub column: Option<String>,
-    /// The sheet of a workbook, by name or by number from 1.
+    /// The sheet of a workbook, by name or by number from 1
+    #[cfg_attr(feature = "clap", arg(long, value_name = "S"))]
     pub sheet: Option<String>,
-    /// The decimal mark of amounts that are written as text.
+    /// The decimal mark, if the file does not show which it is
+    #[cfg_attr(feature = "clap", arg(long, value_name = "MARK", value_parser = choices::decimal_marks()))]
     pub decimal: Option<DecimalMark>,
-    /// The column of debits. An amount is then the credit minus the debit.
+    /// The column of debits: a row's amount is its credit minus its debit
+    #[cfg_attr(feature = "clap", arg(long, value_name = "C", requires = "credit"))]
     pub debit: Option<String>,
-    /// The column of credits.
+    /// The column of credits
+    #[cfg_attr(feature = "clap", arg(long, value_name = "C", requires = "debit"))]
     pub credit: Option<String>,
-    /// Which exact number a stored float stands for.
+    /// How to read the floats of a workbook or a NumPy file [default: decimal in sums, binary with hyperplanes]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "READING", value_parser = choices::float_readings()))]
     pub floats: Option<FloatReading>,
-    /// The column that marks debits and credits.
+    /// The column that marks debits and credits, such as D and C: a debit is negative
+    #[cfg_attr(feature = "clap", arg(long, value_name = "C"))]
     pub sign_column: Option<String>,
-    /// The mark that makes an amount negative.
+    /// The mark that makes an amount negative, in the sign column or after the amount, such as CR
+    #[cfg_attr(feature = "clap", arg(long, value_name = "MARK", allow_hyphen_values = true))]
     pub negative: Option<String>,
-    /// Tests that a row must all pass, such as `Customer=Acme`.
+    /// Keep only rows that pass a test, such as 'Customer=Acme' or 'Date<2026-04-01'; may be repeated
+    ///
+    /// The tests are =, !=, ~ (contains), <, <=, > and >=. Text ignores case and outer spaces. A row must
+    /// pass every test.
+    #[cfg_attr(feature = "clap", arg(long, value_name = "TEST"))]
     pub r#where: Vec<String>,
-    /// The rows to keep: `A..B`, `A..`, `..B` or `A`.
+    /// Keep only these rows, such as 5..120, numbered as the sheet shows them
+    #[cfg_attr(feature = "clap", arg(long, value_name = "A..B"))]
     pub rows: Option<String>,
-    /// Whether to leave out the rows that a workbook hides.
+    /// Leave out rows that the workbook hides or filters out
+    #[cfg_attr(feature = "clap", arg(long))]
     pub visible: bool,
-    /// The decimal places to round each amount to.
+    /// Leave out no row as a total or a balance
+    #[cfg_attr(feature = "clap", arg(long))]
+    pub all_rows: bool,
+    /// Round each amount to this many decimal places, as a spreadsheet shows it
+    #[cfg_attr(feature = "clap", arg(long, value_name = "N"))]
     pub round: Option<u32>,
-    /// The order of day and month.
+    /// The order of day and month in the file's dates, if the dates do not show it
+    #[cfg_attr(feature = "clap", arg(long, value_name = "ORDER", value_parser = choices::date_orders()))]
     pub dates: Option<DateOrder>,
     /// Columns that the job uses for something else, which the automatic choice of amounts skips.
     #[serde(skip)]
+    #[cfg_attr(feature = "clap", arg(skip))]
     pub not_amounts: Vec<String>,
 }
 
 impl ReadRequest {
     /// Checks the request, and gives it as the reader's options.
     pub fn options(&self) -> Result<ReadOptions, Error> {
+        let mut options = self.amount_columns()?.visible(self.visible).all_rows(self.all_rows);
+        if let Some(sheet) = &self.sheet {
+            options = options.sheet(sheet);
+        }
+        if let Some(mark) = self.decimal {
+            options = options.decimal(mark);
+        }
+        if let Some(reading) = self.floats {
+            options = options.floats(reading);
+        }
+        if let Some(column) = &self.sign_column {
+            options = options.sign_column(column);
+        }
+        if let Some(mark) = &self.negative {
+            options = options.negative(mark);
+        }
+        for test in &self.r#where {
+            options = options.filter(test);
+        }
+        if let Some(rows) = &self.rows {
+            options = options.rows(parse_rows(rows)?);
+        }
+        if let Some(places) = self.round {
+            options = options.round(places);
+        }
+        if let Some(order) = self.dates {
+            options = options.dates(order);
+        }
+        for column in &self.not_amounts {
+            options = options.not_amounts(column);
+        }
+        Ok(options)
+    }
+
+    fn amount_columns(&self) -> Result<ReadOptions, Error> {
         let needs = |given, missing| {
-            let message = Message::of(MessageKind::MissingOption, "").then_setting(Setting::named(given));
-            Error::from(message.then(" needs ").then_setting(Setting::named(missing)))
+            message!(MissingOption, "{} needs {}", Setting::named(given), Setting::named(missing)).into()
         };
-        let mut options = match (&self.column, &self.debit, &self.credit) {
-            (None, None, None) => ReadOptions::new(),
-            (Some(column), None, None) => ReadOptions::new().column(column),
-            (None, Some(debit), Some(credit)) => ReadOptions::new().debit_and_credit(debit, credit),
-            (None, Some(_), None) => return Err(needs("debit", "credit")),
-            (None, None, Some(_)) => return Err(needs("credit", "debit")),
+        match (&self.column, &self.debit, &self.credit) {
+            (None, None, None) => Ok(ReadOptions::new()),
+            (Some(column), None, None) => Ok(ReadOptions::new().column(column)),
+            (None, Some(debit), Some(credit)) => Ok(ReadOptions::new().debit_and_credit(debit, credit)),
+            (None, Some(_), None) => Err(needs("debit", "credit")),
+            (None, None, Some(_)) => Err(needs("credit", "debit")),
             (Some(_), debit, _) => {
                 let other = Setting::named(if debit.is_some() { "debit" } else { "credit" });
-                return Err(Error::from(Message::conflict(Setting::named("column"), other)));
+                Err(Message::conflict(Setting::named("column"), other).into())
             }
-        };
-        options = self.sheet.as_deref().into_iter().fold(options, ReadOptions::sheet);
-        options = self.decimal.into_iter().fold(options, ReadOptions::decimal);
-        options = self.floats.into_iter().fold(options, ReadOptions::floats);
-        options = self.sign_column.as_deref().into_iter().fold(options, ReadOptions::sign_column);
-        options = self.negative.as_deref().into_iter().fold(options, ReadOptions::negative);
-        options = self.r#where.iter().map(String::as_str).fold(options, ReadOptions::filter);
-        options =
-            self.rows.as_deref().map(parse_rows).transpose()?.into_iter().fold(options, ReadOptions::rows);
-        options = self.round.into_iter().fold(options, ReadOptions::round);
-        options = self.dates.into_iter().fold(options, ReadOptions::dates);
-        options = self.not_amounts.iter().map(String::as_str).fold(options, ReadOptions::not_amounts);
-        Ok(options.visible(self.visible))
+        }
     }
 
     /// Reads the values for a sum from `source`, which messages call `name`.
@@ -105,7 +152,7 @@ pub fn parse_target(text: &str, decimal: Option<DecimalMark>) -> Result<Number, 
 fn parse_rows(text: &str) -> Result<RangeInclusive<u64>, Error> {
     parse_range(text, 0..=u64::MAX).ok_or_else(|| {
         let given = Setting::to("rows", text);
-        ksum::message!(BadOption, "{} is not a range of rows, such as 5..120, 5.. or ..120", given).into()
+        message!(BadOption, "{} is not a range of rows, such as 5..120, 5.. or ..120", given).into()
     })
 }
 

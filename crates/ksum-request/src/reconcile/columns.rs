@@ -10,9 +10,10 @@ use ksum::{Error, Number};
 use ksum_reconcile::{count_named_payments, count_quoting_payments};
 use serde::Serialize;
 
-use super::headings::{DUE_DATE, MEMO, NAME, PARTY, REFERENCE, VALUE_DATE, suggests};
-use super::request::{ITEMS, PAYMENTS, Pair, ReconcileRequest};
+use super::pair::{ITEMS, PAYMENTS, Pair};
+use super::request::ReconcileRequest;
 use super::tables::Tables;
+use crate::read::HeadingHint::{self, DueDate, Memo, Name, Party, Reference, ValueDate};
 use crate::read::{ColumnKind, Table};
 
 /// Only this many columns of text are compared, those with telling names first.
@@ -100,20 +101,15 @@ impl ReconcileRequest {
             references = reference_columns([payments, &items], references, parties);
         } else {
             references[ITEMS] = group_column(&items, references[ITEMS], parties[ITEMS]);
-            let named = items.named(&[PARTY]).filter(|&it| Pick::Column(it) != references[ITEMS]).collect();
+            let named = items.named(&[Party]).filter(|&it| Pick::Column(it) != references[ITEMS]).collect();
             parties[ITEMS] = if parties[ITEMS] == Pick::Open { only(named) } else { parties[ITEMS] };
         }
         let described = |side: usize, survey: &Survey| {
             let mut columns = survey.describe(dates[side], parties[side], references[side]);
-            let request = &tables.requests[side];
-            if let (Some(debit), Some(credit), Some(_)) =
-                (&request.debit, &request.credit, &columns.amount.name)
-            {
-                let name = |selector: &String| {
-                    survey.table.column(selector).map_or(selector.clone(), |it| columns.names[it].clone())
-                };
-                (columns.amount.name, columns.amount.selector) =
-                    (Some(format!("{} less {}", name(credit), name(debit))), None);
+            if let (Some(sides), Some(_)) = (survey.table.debit_and_credit(), &columns.amount.name) {
+                let [debit, credit] = sides.map(|it| it.map_or("an empty column", |it| &columns.names[it]));
+                columns.amount.name = Some(format!("{credit} less {debit}"));
+                columns.amount.selector = None;
             }
             columns
         };
@@ -154,11 +150,10 @@ fn columns_of_kind(table: &Table, kinds: &[ColumnKind]) -> Vec<usize> {
 fn date_column(table: &Table) -> Pick {
     let mut columns = columns_of_kind(table, &[ColumnKind::Dates]);
     let name = |column: usize| &table.column_names()[column];
-    let tests: [&dyn Fn(usize) -> bool; 3] = [
-        &|column| !suggests(name(column), DUE_DATE),
-        &|column| !suggests(name(column), VALUE_DATE),
-        &|column| name(column).eq_ignore_ascii_case("date"),
-    ];
+    let tests: [&dyn Fn(usize) -> bool; 3] =
+        [&|column| !DueDate.is_in(name(column)), &|column| !ValueDate.is_in(name(column)), &|column| {
+            name(column).eq_ignore_ascii_case("date")
+        }];
     for test in tests {
         if columns.iter().any(|&column| test(column)) {
             columns.retain(|&column| test(column));
@@ -176,7 +171,7 @@ fn party_columns(surveys: [&Survey; 2], picks: [Pick; 2], references: [Pick; 2])
     let [payers, parties] =
         [PAYMENTS, ITEMS].map(|side| surveys[side].offered(picks[side], references[side]));
     let is_named =
-        |side: usize, column| picks[side] != Pick::Open || surveys[side].is_named(column, &[PARTY, NAME]);
+        |side: usize, column| picks[side] != Pick::Open || surveys[side].is_named(column, &[Party, Name]);
     let texts: Vec<Vec<&str>> = payers.iter().map(|&column| surveys[PAYMENTS].filled(column)).collect();
     let mut best = None;
     for &party in &parties {
@@ -223,14 +218,14 @@ fn reference_columns(surveys: [&Survey; 2], picks: [Pick; 2], parties: [Pick; 2]
     let mut memos = payments.offered(picks[PAYMENTS], Pick::Nothing);
     // The payments' own numbers may run through the same range as the items'.
     memos.retain(|&it| {
-        picks[PAYMENTS] != Pick::Open || payments.is_named(it, &[MEMO, REFERENCE]) || !payments.is_serial(it)
+        picks[PAYMENTS] != Pick::Open || payments.is_named(it, &[Memo, Reference]) || !payments.is_serial(it)
     });
     let numbers = items.offered(picks[ITEMS], parties[ITEMS]);
     let texts: Vec<Vec<&str>> = memos.iter().map(|&column| payments.filled(column)).collect();
     let mut best = None;
     for &number in &numbers {
         let references = items.filled(number);
-        let is_named = picks[ITEMS] != Pick::Open || items.is_named(number, &[REFERENCE]);
+        let is_named = picks[ITEMS] != Pick::Open || items.is_named(number, &[Reference]);
         let with_digits = references.iter().filter(|it| it.contains(|c: char| c.is_ascii_digit())).count();
         if !is_named && 2 * with_digits <= references.len() {
             continue;
@@ -238,14 +233,14 @@ fn reference_columns(surveys: [&Survey; 2], picks: [Pick; 2], parties: [Pick; 2]
         for (&memo, count) in memos.iter().zip(count_quoting_payments(&texts, &references)) {
             let score = count
                 * (1 + usize::from(is_named))
-                * (1 + usize::from(payments.is_named(memo, &[MEMO, REFERENCE])));
+                * (1 + usize::from(payments.is_named(memo, &[Memo, Reference])));
             if score > best.map_or(0, |(score, _)| score) {
                 best = Some((score, [Pick::Column(memo), Pick::Column(number)]));
             }
         }
     }
     // With no exact quotes there may still be mistyped ones, and the items' numbers make the reasons clearer.
-    let likeliest = |side: usize, columns: &[usize], hints: &[&str]| {
+    let likeliest = |side: usize, columns: &[usize], hints: &[HeadingHint]| {
         let mut columns = columns.iter().copied();
         let named =
             columns.clone().find(|&it| picks[side] != Pick::Open || surveys[side].is_named(it, hints));
@@ -254,7 +249,7 @@ fn reference_columns(surveys: [&Survey; 2], picks: [Pick; 2], parties: [Pick; 2]
             .map_or(Pick::Nothing, Pick::Column)
     };
     best.map_or_else(
-        || [likeliest(PAYMENTS, &memos, &[MEMO, REFERENCE]), likeliest(ITEMS, &numbers, &[REFERENCE])],
+        || [likeliest(PAYMENTS, &memos, &[Memo, Reference]), likeliest(ITEMS, &numbers, &[Reference])],
         |it| it.1,
     )
 }
@@ -270,8 +265,8 @@ fn group_column(ledger: &Survey, pick: Pick, party: Pick) -> Pick {
             *group = (group.0 + 1, &group.1 + amount);
         }
         let balanced = groups.values().filter(|(rows, sum)| *rows > 1 && sum.is_zero()).count();
-        let is_named = ledger.is_named(*column, &[REFERENCE]);
-        let is_telling = !ledger.is_named(*column, &[PARTY]) && balanced >= 3 && 3 * balanced >= groups.len();
+        let is_named = ledger.is_named(*column, &[Reference]);
+        let is_telling = !ledger.is_named(*column, &[Party]) && balanced >= 3 && 3 * balanced >= groups.len();
         let score = (balanced * (1 + usize::from(is_named)), is_named);
         if (is_named || is_telling) && best.is_none_or(|(best, _)| score > best) {
             best = Some((score, *column));
@@ -284,7 +279,7 @@ impl<'a> Survey<'a> {
     fn new(table: &'a Table, named: [Pick; 2], most_rows: usize) -> Self {
         // Under a telling name, what looks like amounts is numbers of customers or documents.
         let hinted = |column: usize| {
-            [PARTY, NAME, REFERENCE, MEMO].iter().any(|it| suggests(&table.column_names()[column], it))
+            [Party, Name, Reference, Memo].iter().any(|it| it.is_in(&table.column_names()[column]))
         };
         let is_whole =
             |column: usize| (0..table.len()).all(|row| !table.text(row, column).contains(['.', ',']));
@@ -311,11 +306,11 @@ impl<'a> Survey<'a> {
         Survey { table, texts: texts.collect() }
     }
 
-    fn is_named(&self, column: usize, hints: &[&str]) -> bool {
-        hints.iter().any(|words| suggests(&self.table.column_names()[column], words))
+    fn is_named(&self, column: usize, hints: &[HeadingHint]) -> bool {
+        hints.iter().any(|hint| hint.is_in(&self.table.column_names()[column]))
     }
 
-    fn named(&self, hints: &[&str]) -> impl Iterator<Item = usize> {
+    fn named(&self, hints: &[HeadingHint]) -> impl Iterator<Item = usize> {
         self.texts.iter().map(|&(column, _)| column).filter(move |&column| self.is_named(column, hints))
     }
 
@@ -344,7 +339,7 @@ impl<'a> Survey<'a> {
 
     fn describe(&self, date: Pick, party: Pick, reference: Pick) -> FileColumns {
         let table = self.table;
-        let choice = |pick: Pick, mut candidates: Vec<usize>, hints: &[&str]| {
+        let choice = |pick: Pick, mut candidates: Vec<usize>, hints: &[HeadingHint]| {
             let column = if let Pick::Column(column) = pick { Some(column) } else { None };
             candidates.sort_by_key(|&it| (Some(it) != column, !self.is_named(it, hints)));
             Choice {
@@ -362,8 +357,8 @@ impl<'a> Survey<'a> {
             names: table.column_names().to_vec(),
             amount: choice(amount, columns_of_kind(table, &[ColumnKind::Amounts]), &[]),
             date: choice(date, columns_of_kind(table, &[ColumnKind::Dates]), &[]),
-            party: choice(party, texts(), &[PARTY, NAME]),
-            reference: choice(reference, texts(), &[REFERENCE, MEMO]),
+            party: choice(party, texts(), &[Party, Name]),
+            reference: choice(reference, texts(), &[Reference, Memo]),
         }
     }
 }

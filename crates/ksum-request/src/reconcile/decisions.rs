@@ -9,7 +9,7 @@ use ksum::internal::MessageKind;
 use ksum::{Error, Message};
 use serde::{Deserialize, Serialize};
 
-use super::request::{ITEMS, PAYMENTS};
+use super::pair::{ITEMS, PAYMENTS};
 use super::rows::Rows;
 use super::tables::Tables;
 use crate::read::{ReadOptions, Table};

@@ -6,8 +6,9 @@
 
 mod columns;
 mod decisions;
-mod headings;
 mod notes;
+mod pair;
+mod readings;
 mod report;
 mod request;
 mod rows;
@@ -18,6 +19,8 @@ mod workbook;
 pub use columns::{Choice, Columns, FileColumns};
 pub use decisions::{Decision, read_decisions};
 pub use ksum_reconcile::{Progress, Rule, Status, Subtotal, Totals};
+pub use pair::Pair;
+pub use readings::Readings;
 pub use report::{Alternative, Ambiguous, Match, Report, SummaryLine};
-pub use request::{Pair, ReconcileRequest};
-pub use tables::{Source, Tables};
+pub use request::ReconcileRequest;
+pub use tables::{TableSource, Tables};

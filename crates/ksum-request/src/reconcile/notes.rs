@@ -4,10 +4,10 @@ use ksum::internal::{MessageKind, rows_in_words};
 use ksum::{Error, Message, Notation, Number, Setting};
 
 use super::columns::{Choice, FileColumns};
-use super::headings::{PARTY, suggests};
+use super::pair::PAYMENTS;
 use super::report::Report;
-use super::request::{PAYMENTS, ReconcileRequest};
-use crate::read::Table;
+use super::request::ReconcileRequest;
+use crate::read::{HeadingHint, Table};
 
 /// Money with more decimal places than this has probably been through a float.
 const MOST_PLACES: u32 = 8;
@@ -95,7 +95,7 @@ pub(super) fn on_result(
             (
                 "by",
                 columns.items.party.name.is_none()
-                    && columns.items.names.iter().any(|it| suggests(it, PARTY)),
+                    && columns.items.names.iter().any(|it| HeadingHint::Party.is_in(it)),
             ),
             ("days", request.days.is_none() && columns.items.date.name.is_some()),
             ("k", request.k.is_none()),

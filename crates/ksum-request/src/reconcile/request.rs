@@ -1,16 +1,13 @@
 //! The request as plain data, and the rules of matching that it states.
 
-use ksum::internal::MessageKind;
-use ksum::{Error, Message, Number, Setting};
+use ksum::{Error, Number};
 use ksum_reconcile::Options;
 use serde::{Deserialize, Serialize};
 
+use super::pair::{Pair, bad_value};
+use super::readings::Readings;
 use crate::range::parse_range;
 use crate::read::parse_target;
-
-/// The positions of the two tables in a [`Pair`]. One ledger counts as the items.
-pub(super) const PAYMENTS: usize = 0;
-pub(super) const ITEMS: usize = 1;
 
 /// What to reconcile, and by which rules. Each field is named after its flag; docs/reference/reconcile.md
 /// describes them.
@@ -33,90 +30,12 @@ pub struct ReconcileRequest {
     pub discount: Vec<String>,
     /// The most payments in which one item may be paid.
     pub split: Option<usize>,
-    /// The column of amounts.
-    pub column: Option<Pair>,
-    /// The sheet of a workbook.
-    pub sheet: Option<Pair>,
-    /// The decimal mark: `point` or `comma`.
-    pub decimal: Option<Pair>,
-    /// The column of debits.
-    pub debit: Option<Pair>,
-    /// The column of credits.
-    pub credit: Option<Pair>,
-    /// How stored floats count: `binary` or `decimal`.
-    pub floats: Option<Pair>,
-    /// The column that marks debits and credits.
-    pub sign_column: Option<Pair>,
-    /// The mark that makes an amount negative.
-    pub negative: Option<Pair>,
-    /// Tests on rows. Each is for the tables that have its column, or starts with `payments:` or `items:`.
-    pub r#where: Vec<String>,
-    /// The rows to keep.
-    pub rows: Option<Pair>,
-    /// Where to leave out hidden rows: `both`, `payments` or `items`.
-    pub visible: Option<String>,
-    /// The decimal places to round amounts to.
-    pub round: Option<Pair>,
-    /// The order of day and month: `dmy` or `mdy`.
-    pub dates: Option<Pair>,
-}
-
-/// A value for the payments and one for the items.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(untagged)]
-pub enum Pair {
-    /// As in a flag: `A=B`, `A=` or `=B`, or one value for both.
-    Typed(String),
-    /// Each on its own, so that it may contain `=`.
-    Each([Option<String>; 2]),
-}
-
-impl From<&str> for Pair {
-    fn from(text: &str) -> Self {
-        Pair::Typed(text.into())
-    }
-}
-
-impl Pair {
-    /// The value, if it is one for both tables.
-    pub(super) fn shared(&self) -> Option<&str> {
-        match self {
-            Pair::Typed(text) if !text.contains('=') => Some(text),
-            _ => None,
-        }
-    }
-
-    pub(super) fn side(&self, side: usize) -> Option<&str> {
-        let value = match self {
-            Pair::Typed(text) => {
-                Some(text.split_once('=').map_or(&text[..], |(first, second)| [first, second][side]))
-            }
-            Pair::Each(values) => values[side].as_deref(),
-        };
-        value.map(str::trim).filter(|value| !value.is_empty())
-    }
+    /// How each file is read.
+    #[serde(skip_deserializing)]
+    pub read: Readings,
 }
 
 impl ReconcileRequest {
-    pub(super) fn pairs(&self) -> [(&'static str, &Option<Pair>); 14] {
-        [
-            ("by", &self.by),
-            ("reference", &self.reference),
-            ("date", &self.date),
-            ("column", &self.column),
-            ("sheet", &self.sheet),
-            ("decimal", &self.decimal),
-            ("debit", &self.debit),
-            ("credit", &self.credit),
-            ("floats", &self.floats),
-            ("sign_column", &self.sign_column),
-            ("negative", &self.negative),
-            ("rows", &self.rows),
-            ("round", &self.round),
-            ("dates", &self.dates),
-        ]
-    }
-
     pub(super) fn options(&self) -> Result<Options, Error> {
         let mut options = Options::new().split(self.split.unwrap_or(1));
         if let Some(text) = &self.days {
@@ -147,14 +66,9 @@ impl ReconcileRequest {
                 percent.ok_or_else(|| bad_value("discount", text, "a percentage such as 2% or 1.5%"))?;
             options = options.discount(&percent * &Number::decimal(1, 2));
         }
-        if let Some(places) = self.round.as_ref().and_then(|round| round.side(ITEMS)?.parse().ok()) {
+        if let Some(places) = self.read.items.round {
             options = options.discount_places(places);
         }
         Ok(options)
     }
-}
-
-pub(super) fn bad_value(name: &'static str, text: &str, expected: &str) -> Error {
-    let message = Message::of(MessageKind::BadOption, "").then_setting(Setting::to(name, text));
-    Error::from(message.then(format_args!(" is not valid: give {expected}")))
 }

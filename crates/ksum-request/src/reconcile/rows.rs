@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
+use std::hash::Hasher;
 
+use fnv::FnvHasher;
 use ksum::Number;
 
 use super::tables::Tables;
@@ -22,16 +24,13 @@ impl<'a> Rows<'a> {
     pub(super) fn of(tables: &'a Tables) -> [Option<Rows<'a>>; 2] {
         let mut rows = [None, None];
         for (side, table) in tables.each() {
-            let request = &tables.requests[side];
-            let added = table.amount_column().filter(|_| request.debit.is_some());
+            let sides = table.debit_and_credit();
+            let added = sides.and(table.amount_column());
             let is_own = |&column: &usize| {
                 Some(column) != added && !table.column_names()[column].starts_with(HELD_BACK)
             };
             let numbers = |column: usize| {
-                let is_side = [&request.debit, &request.credit]
-                    .into_iter()
-                    .flatten()
-                    .any(|it| table.column(it).ok() == Some(column));
+                let is_side = sides.is_some_and(|sides| sides.contains(&Some(column)));
                 let has_point = || {
                     table.texts(column).iter().any(|text| text.contains(['.', ',']) && !text.contains('%'))
                 };
@@ -86,9 +85,9 @@ impl<'a> Rows<'a> {
     pub(super) fn fingerprints(&self) -> Vec<String> {
         let mut copies: HashMap<u64, usize> = HashMap::new();
         let fingerprint = |position| {
-            // 64-bit FNV-1a.
-            let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
-            let hash = self.content(position).bytes().fold(0xcbf2_9ce4_8422_2325, mix);
+            let mut hasher = FnvHasher::default();
+            hasher.write(self.content(position).as_bytes());
+            let hash = hasher.finish();
             match *copies.entry(hash).and_modify(|count| *count += 1).or_insert(1) {
                 1 => format!("{hash:x}"),
                 copy => format!("{hash:x}.{copy}"),

@@ -7,8 +7,9 @@ use ksum_reconcile::{Explanation, Options, Progress, Reconciliation, Record, app
 use super::columns::{Choice, Columns, FileColumns};
 use super::decisions::Decision;
 use super::notes;
+use super::pair::{ITEMS, PAYMENTS};
 use super::report::{Alternative, Ambiguous, Match, Report};
-use super::request::{ITEMS, PAYMENTS, ReconcileRequest};
+use super::request::ReconcileRequest;
 use super::rows::Rows;
 use super::tables::Tables;
 use crate::read::Field;

@@ -5,7 +5,7 @@ use ksum::{Message, Number, Setting};
 
 use super::shortcut::KnownForms;
 use super::unit::Unit;
-use super::written::{Amount, Marks, Side};
+use super::written::{Amount, DebitOrCredit, Marks};
 use crate::error::{ReadError, Result};
 use crate::limits::ExponentBudget;
 use crate::options::DecimalMark;
@@ -32,7 +32,7 @@ pub(crate) struct Reading {
     /// Negative if `side` is a debit.
     pub(crate) value: Number,
     pub(crate) unit: Option<Unit>,
-    pub(crate) side: Option<Side>,
+    pub(crate) side: Option<DebitOrCredit>,
 }
 
 /// Turns the cells of one column into numbers.

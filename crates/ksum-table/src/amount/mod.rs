@@ -18,5 +18,5 @@ pub(crate) use list::AmountList;
 pub use typed::{parse_amount, parse_amounts};
 pub(crate) use unit::Unit;
 pub(crate) use written::{
-    Amount, Marks, Side, fold, has_digit, is_amount, is_digits, is_invisible, plain_number,
+    Amount, DebitOrCredit, Marks, fold, has_digit, is_amount, is_digits, is_invisible, plain_number,
 };

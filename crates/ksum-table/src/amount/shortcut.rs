@@ -6,7 +6,7 @@
 use ksum::Number;
 
 use super::unit::Unit;
-use super::written::{Amount, Side, fold, is_invisible};
+use super::written::{Amount, DebitOrCredit, fold, is_invisible};
 use crate::options::DecimalMark;
 
 const MAX_FORMS: usize = 8;
@@ -20,7 +20,7 @@ struct Form {
     after: String,
     is_negative: bool,
     unit: Option<Unit>,
-    side: Option<Side>,
+    side: Option<DebitOrCredit>,
 }
 
 /// The forms that a column has shown so far.
@@ -54,7 +54,11 @@ impl KnownForms {
     }
 
     /// The value, unit and side of a text, if its form is known and its digits are simple.
-    pub(super) fn read(&self, text: &str, mark: DecimalMark) -> Option<(Number, Option<Unit>, Option<Side>)> {
+    pub(super) fn read(
+        &self,
+        text: &str,
+        mark: DecimalMark,
+    ) -> Option<(Number, Option<Unit>, Option<DebitOrCredit>)> {
         let (before, digits, after) = split(text)?;
         // These are a few bytes or none, for which a call of `memcmp` costs far more than a loop.
         let is_same = |known: &str, own: &str| {

@@ -14,7 +14,7 @@ pub(crate) struct Amount<'a> {
     digits: Cow<'a, str>,
     pub(super) negative: bool,
     pub(crate) unit: Option<Unit>,
-    pub(crate) side: Option<Side>,
+    pub(crate) side: Option<DebitOrCredit>,
     pub(crate) marks: Marks,
 }
 
@@ -31,25 +31,25 @@ pub(crate) enum Marks {
 
 /// `DR` or `CR` in place of a sign.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Side {
+pub(crate) enum DebitOrCredit {
     Debit,
     Credit,
 }
 
-impl Side {
-    pub(crate) fn parse(word: &str) -> Option<Side> {
+impl DebitOrCredit {
+    pub(crate) fn parse(word: &str) -> Option<DebitOrCredit> {
         let word = word.trim_end_matches('.');
         let is = |name| word.eq_ignore_ascii_case(name);
         // `dB` is the decibel.
         if is("DR") || (is("DB") && word != "dB") {
-            Some(Side::Debit)
+            Some(DebitOrCredit::Debit)
         } else {
-            is("CR").then_some(Side::Credit)
+            is("CR").then_some(DebitOrCredit::Credit)
         }
     }
 
     pub(crate) fn signed(self, float: f64) -> f64 {
-        float.copysign(if self == Side::Debit { -1.0 } else { 1.0 })
+        float.copysign(if self == DebitOrCredit::Debit { -1.0 } else { 1.0 })
     }
 }
 
@@ -239,7 +239,7 @@ fn is_whole_part(whole: &str, mark: DecimalMark) -> bool {
 }
 
 /// Whether the words around some digits make them negative, their unit and their side. Two signs are no amount.
-fn sign_and_unit(before: &str, after: &str) -> Option<(bool, Option<Unit>, Option<Side>)> {
+fn sign_and_unit(before: &str, after: &str) -> Option<(bool, Option<Unit>, Option<DebitOrCredit>)> {
     let (mut negative, mut unit, mut marked_side) = (None, None::<Unit>, None);
     if matches!((before, after), ("" | "-", "")) {
         return Some((before == "-", None, None));
@@ -253,10 +253,10 @@ fn sign_and_unit(before: &str, after: &str) -> Option<(bool, Option<Unit>, Optio
         _ => return None,
     }
     for word in words(before).chain(words(after)) {
-        let side = Side::parse(word);
+        let side = DebitOrCredit::parse(word);
         marked_side = marked_side.or(side);
         if side.is_some() || word == "-" || word == "+" {
-            if negative.replace(word == "-" || side == Some(Side::Debit)).is_some() {
+            if negative.replace(word == "-" || side == Some(DebitOrCredit::Debit)).is_some() {
                 return None;
             }
         } else {

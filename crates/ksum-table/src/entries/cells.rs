@@ -5,9 +5,11 @@ use ksum::{Message, Number, Setting};
 
 use super::body::Body;
 use super::signs::{side_of, split_mark};
-use crate::amount::{Amount, ColumnReader, Marks, Origin, Reading, Side, Unit, fifteen_digits, is_amount};
+use crate::amount::{
+    Amount, ColumnReader, DebitOrCredit, Marks, Origin, Reading, Unit, fifteen_digits, is_amount,
+};
 use crate::error::{ReadError, Result};
-use crate::grid::{Cell, Kind};
+use crate::grid::{Cell, CellKind};
 use crate::names::{DATE, IDENTIFIER, words};
 use crate::options::{DecimalMark, FloatReading, ReadOptions};
 
@@ -53,8 +55,9 @@ impl CellReader {
         let unmarked = |text| {
             negative.as_ref().and_then(|mark| split_mark(text, mark)).map_or(text, |(amount, _)| amount)
         };
-        let texts =
-            cells.filter(|(_, cell)| cell.kind == Kind::Text).map(|(row, cell)| (row, unmarked(cell.text)));
+        let texts = cells
+            .filter(|(_, cell)| cell.kind == CellKind::Text)
+            .map(|(row, cell)| (row, unmarked(cell.text)));
         let amounts = ColumnReader::new(texts, options.decimal, origin, || mark_of_file(body))?;
         Ok(CellReader { amounts, floats: options.floats, negative, has_seen_negative: false })
     }
@@ -62,8 +65,8 @@ impl CellReader {
     /// Reads a cell of a row that may yet be left out.
     pub(super) fn read(&mut self, row: u64, cell: Cell) -> Result<Reading> {
         let mut reading = match cell.kind {
-            Kind::Text => self.read_text(row, cell.text)?,
-            Kind::Float(markings) => {
+            CellKind::Text => self.read_text(row, cell.text)?,
+            CellKind::Float(markings) => {
                 let float = cell.float().expect("the cell holds a float");
                 let value = match self.floats {
                     Some(FloatReading::Binary) => {
@@ -73,20 +76,20 @@ impl CellReader {
                 };
                 Reading { value, unit: markings.unit, side: markings.side }
             }
-            Kind::Exact => Reading {
+            CellKind::Exact => Reading {
                 value: cell.text.parse().map_err(|cause| ReadError::at(row, cause))?,
                 unit: None,
                 side: None,
             },
-            Kind::Date => {
+            CellKind::Date => {
                 let cause = format!("{} is a date or a time, not a number", quoted(cell.text));
                 return Err(ReadError::at(row, cause).of_kind(MessageKind::NotANumber));
             }
-            Kind::Error => {
+            CellKind::Error => {
                 let cause = format!("the cell holds the error {}, not a number", quoted(cell.text));
                 return Err(ReadError::at(row, cause).of_kind(MessageKind::ErrorCell));
             }
-            Kind::Uncomputed => {
+            CellKind::Uncomputed => {
                 let cause = "the cell is a formula with no stored value; open the file in a spreadsheet, recalculate it and save it";
                 return Err(ReadError::at(row, cause).of_kind(MessageKind::UncalculatedFormula));
             }
@@ -126,8 +129,8 @@ impl CellReader {
             let amount = text.trim_end_matches(char::is_alphabetic);
             let mark = &text[amount.len()..];
             let remedy = match side_of(mark).filter(|_| is_amount(amount) && !is_amount(text)) {
-                Some(Side::Debit) => Setting::to("negative", mark),
-                Some(Side::Credit) => Setting::named("negative"),
+                Some(DebitOrCredit::Debit) => Setting::to("negative", mark),
+                Some(DebitOrCredit::Credit) => Setting::named("negative"),
                 None => return error,
             };
             error.with_remedy("if the letters give the sign, name the negative mark with", remedy)
@@ -147,8 +150,8 @@ fn mark_of_file(body: &Body) -> Option<(DecimalMark, u64)> {
         .map(|name| name.column)
         .collect();
     let cells = body.grid.rows_from(0).flat_map(|row| row.cells().map(move |cell| (row, cell)));
-    let mut witnesses =
-        cells.take(WITNESS_CELLS).filter(|(_, cell)| cell.kind == Kind::Text).filter_map(|(row, cell)| {
+    let mut witnesses = cells.take(WITNESS_CELLS).filter(|(_, cell)| cell.kind == CellKind::Text).filter_map(
+        |(row, cell)| {
             let mark = match body.header {
                 // A title may say `Balance: 3.810,45 EUR`.
                 Some(header) if row.index < header.index => {
@@ -157,7 +160,8 @@ fn mark_of_file(body: &Body) -> Option<(DecimalMark, u64)> {
                 _ => mark_of_money(cell.text).filter(|_| ignored.binary_search(&cell.column).is_err()),
             };
             Some((mark?, row.number()))
-        });
+        },
+    );
     let first = witnesses.next()?;
     witnesses.all(|(mark, _)| mark == first.0).then_some(first)
 }

@@ -1,177 +1,222 @@
-//! Picks the column of amounts, but only when one plainly is.
+//! Picks the column of amounts, or the two of debits and credits, but only when the choice is plain.
+//!
+//! The headings suggest a column, and the cells can overrule them: by a running balance, by empty cells
+//! and by signs. `pair` does that for debits and credits, and this file for single columns.
 
 use ksum::internal::{ListStyle, MessageKind, listed};
-use ksum::{Message, Setting};
+use ksum::{Message, Setting, message};
 
-use super::balance::{Evidence, MAX_COMPARED_COLUMNS, Sample};
+use super::amount_columns::AmountColumns;
 use super::body::Body;
-use super::profile::{Role, columns_with_numbers, heading};
-use super::source::Source;
+use super::numeric::{NumericColumn, numeric_columns};
+use super::pair::{self, PairFinding};
+use super::profile::{Role, columns_with_numbers};
+use super::sample::ColumnSample;
 use crate::error::{ReadError, Result};
-use crate::grid::{Kind, Row};
-use crate::names::{PART, REMAINDER, Vocabulary, same_name};
-use crate::options::{Columns, ReadOptions};
+use crate::grid::{CellKind, Row};
+use crate::names::{FOREIGN, same_name};
+use crate::options::{ReadOptions, WantedColumns};
 
-/// A column of numbers.
-struct Candidate {
-    column: u32,
-    role: Role,
-    name: Vec<String>,
-    /// Only the first columns have one.
-    sample: Option<Sample>,
-    running: Evidence,
-}
+/// A picker has no use for more.
+const MAX_CANDIDATES: usize = 100;
 
-/// The columns that the user named, or else the one that is plainly the amount.
-pub(super) fn source(body: &Body, options: &ReadOptions, notes: &mut Vec<Message>) -> Result<Source> {
-    let reading = |column| {
-        Message::of(MessageKind::ChosenColumn, format_args!("reading column {}", body.describe(column)))
-    };
+/// The columns that the user named, or else those that plainly hold the amounts.
+pub(super) fn amount_columns(
+    body: &Body,
+    options: &ReadOptions,
+    notes: &mut Vec<Message>,
+) -> Result<AmountColumns> {
     if body.rows().next().is_none() && body.all_rows().next().is_some() {
         return Err(ReadError::new("no row is left to read")
             .of_kind(MessageKind::NoRows)
             .with_remedy("check", Setting::named(body.narrowing_option())));
     }
     match &options.columns {
-        Columns::Automatic => {
-            let other_uses = options.not_amounts.iter().chain(&options.sign_column);
-            let taken: Vec<u32> = other_uses.filter_map(|wanted| body.find(wanted).ok()).collect();
-            let (column, rival) = amount_column(body, &taken)?;
-            let is_bare_list = body.header.is_none()
-                && body.all_rows().all(|row| row.cells().len() == 1 && row.cell(column).is_some());
-            notes.extend((!is_bare_list).then(|| reading(column)));
-            notes.extend(rival.map(|rival| {
-                Message::of(
-                    MessageKind::RivalColumn,
-                    format_args!(
-                        "column {} may hold what is still open of each amount",
-                        body.describe(rival)
-                    ),
-                )
-                .with_candidates([body.selector(rival)])
-                .with_remedy("read it instead with", Setting::to("column", body.selector(rival)))
-            }));
-            Ok(Source::Column(column))
-        }
-        Columns::One(wanted) => {
+        WantedColumns::Automatic => choose(body, options, notes),
+        WantedColumns::One(wanted) => {
             let column = body.find(wanted)?;
-            let is_by_number = body.name(column).is_some_and(|name| !same_name(&name, wanted));
-            notes.extend(is_by_number.then(|| reading(column)));
-            Ok(Source::Column(column))
-        }
-        Columns::DebitAndCredit(debit, credit) => match (body.find(debit)?, body.find(credit)?) {
-            (debit, credit) if debit == credit => {
-                Err(both_options(Message::of(MessageKind::Conflict, "")).then(" name the same column").into())
+            if body.name(column).is_some_and(|name| !same_name(&name, wanted)) {
+                notes.push(note_on_choice(body, column));
             }
-            (debit, credit) => Ok(Source::Difference { debit, credit }),
-        },
+            Ok(AmountColumns::Column(column))
+        }
+        WantedColumns::DebitAndCredit(debit, credit) => {
+            let debit = body.find(debit)?;
+            let credit = body.find(credit)?;
+            if debit == credit {
+                let [debit, credit] = ["debit", "credit"].map(Setting::named);
+                return Err(message!(Conflict, "{} and {} name the same column", debit, credit).into());
+            }
+            Ok(AmountColumns::Difference { debit, credit })
+        }
     }
 }
 
-fn both_options(message: Message) -> Message {
-    message.then_setting(Setting::named("debit")).then(" and ").then_setting(Setting::named("credit"))
-}
-
-/// The column of amounts, and one that the user may want instead. The `taken` columns have other uses.
-fn amount_column(body: &Body, taken: &[u32]) -> Result<(u32, Option<u32>)> {
-    let mut columns = body.rows().flat_map(Row::columns);
-    let first = columns.next().ok_or_else(ReadError::no_numbers)?;
-    if columns.all(|column| column == first) && body.header.is_none_or(|header| header.cells().len() == 1) {
-        return Ok((first, None));
+fn choose(body: &Body, options: &ReadOptions, notes: &mut Vec<Message>) -> Result<AmountColumns> {
+    let mut used = body.rows().flat_map(Row::columns);
+    let first = used.next().ok_or_else(ReadError::no_numbers)?;
+    if used.all(|column| column == first) && body.header.is_none_or(|header| header.cells().len() == 1) {
+        let is_bare_list =
+            body.header.is_none() && body.all_rows().all(|row| row.columns().all(|column| column == first));
+        if !is_bare_list {
+            notes.push(note_on_choice(body, first));
+        }
+        return Ok(AmountColumns::Column(first));
     }
+
     let with_numbers = columns_with_numbers(body);
-    let mut candidates = candidates(body, &with_numbers);
-    let is_free = |candidate: &Candidate| !taken.contains(&candidate.column);
-    if candidates
-        .iter()
-        .any(|candidate| is_free(candidate) && !matches!(candidate.role, Role::Balance | Role::Identifier))
-    {
-        candidates.retain(is_free);
+    let roles = with_numbers.iter().filter_map(|&(column, role)| Some((column, role?)));
+    let mut columns = numeric_columns(body, roles);
+    let other_uses = options.not_amounts.iter().chain(&options.sign_column);
+    let taken: Vec<u32> = other_uses.filter_map(|wanted| body.find(wanted).ok()).collect();
+    let is_free = |it: &NumericColumn| !taken.contains(&it.column);
+    if columns.iter().any(|it| is_free(it) && !matches!(it.role, Role::Balance | Role::Identifier)) {
+        columns.retain(is_free);
     }
-    let with =
-        |role| -> Vec<&Candidate> { candidates.iter().filter(|candidate| candidate.role == role).collect() };
-    let groups = [Role::Amount, Role::Rival, Role::Other, Role::Unlikely].map(with);
+    let candidates: Vec<u32> = if columns.is_empty() {
+        with_numbers.iter().map(|&(column, _)| column).collect()
+    } else {
+        columns.iter().map(|it| it.column).collect()
+    };
+
+    let by_name = plain_by_name(&columns);
+    // Marks of sign are for a single column.
+    if options.sign_column.is_none() && options.negative.is_none() {
+        match pair::examine(body, &columns, by_name.map(|it| it.column)) {
+            PairFinding::Join { debit, credit } if !taken.contains(&debit) && !taken.contains(&credit) => {
+                let text =
+                    format!("reading column {} minus column {}", body.describe(credit), body.describe(debit));
+                notes.push(Message::of(MessageKind::ChosenColumn, text));
+                return Ok(AmountColumns::Difference { debit, credit });
+            }
+            PairFinding::Unclear { debit, credit } if !taken.contains(&debit) && !taken.contains(&credit) => {
+                let mut candidates = [&candidates[..], &[debit, credit]].concat();
+                candidates.sort_unstable();
+                candidates.dedup();
+                return Err(ask_for_column(body, &candidates));
+            }
+            _ => {}
+        }
+    }
+    let chosen = match by_name {
+        Some(named) if !has_fuller_rival(named, &columns) => Some(named),
+        _ => plain_by_balance(&columns),
+    };
+    let chosen = chosen.ok_or_else(|| ask_for_column(body, &candidates))?;
+    notes.push(note_on_choice(body, chosen.column));
+    if let Some(remainder) = columns.iter().find(|other| other.is_remainder_of(chosen)) {
+        notes.push(note_on_remainder(body, remainder.column));
+    }
+    Ok(AmountColumns::Column(chosen.column))
+}
+
+/// The only column of the likeliest role, unless the user could want another in its place.
+fn plain_by_name(columns: &[NumericColumn]) -> Option<&NumericColumn> {
+    let with_role = |role| -> Vec<&NumericColumn> { columns.iter().filter(|it| it.role == role).collect() };
+    let groups = [Role::Amount, Role::Rival, Role::Other, Role::Unlikely].map(with_role);
     match groups.each_ref().map(Vec::as_slice) {
         [[only], [], _, _] | [[], [only], [], _] | [[], [], [only], _] | [[], [], [], [only]]
             if !only.may_be_balance() =>
         {
-            Ok((
-                only.column,
-                candidates.iter().find(|other| other.is_remainder_of(only)).map(|other| other.column),
-            ))
+            Some(only)
         }
-        _ if candidates.is_empty() => {
-            Err(undecided(body, with_numbers.iter().map(|&(column, _)| column).collect()))
-        }
-        _ => Err(undecided(body, candidates.iter().map(|candidate| candidate.column).collect())),
+        _ => None,
     }
 }
 
-fn candidates(body: &Body, with_numbers: &[(u32, Option<Role>)]) -> Vec<Candidate> {
-    let roles = with_numbers.iter().filter_map(|&(column, role)| Some((column, role?)));
-    let candidate = |(position, (column, role))| {
-        let is_compared = position < MAX_COMPARED_COLUMNS && role != Role::Identifier;
-        let sample = is_compared.then(|| Sample::of(body, column));
-        Candidate { column, role, name: heading(body, column), sample, running: Evidence::None }
+/// The only column that moves a running balance, unless one has a name such as `Gross` or `Net`.
+fn plain_by_balance(columns: &[NumericColumn]) -> Option<&NumericColumn> {
+    if columns.iter().any(|it| it.role == Role::Rival) {
+        return None;
+    }
+    let mut moving = columns.iter().filter(|it| it.may_move_balance() && moves_balance(it, columns));
+    match (moving.next(), moving.next()) {
+        // One side of an unnamed pair moves the balance in most rows too, but leaves others empty.
+        (Some(only), None) if !columns.iter().any(|other| fills_gaps_of(other, only, columns)) => Some(only),
+        _ => None,
+    }
+}
+
+fn moves_balance(column: &NumericColumn, columns: &[NumericColumn]) -> bool {
+    let Some(sample) = &column.sample else { return false };
+    balances(columns).any(|balance| balance.changes_explained_by(&[sample]).len() > 1)
+}
+
+fn balances(columns: &[NumericColumn]) -> impl Iterator<Item = &ColumnSample> {
+    columns.iter().filter(|it| it.role == Role::Balance).filter_map(|it| it.sample.as_ref())
+}
+
+/// Whether `other` explains changes of a running balance that `column` does not.
+fn fills_gaps_of(other: &NumericColumn, column: &NumericColumn, columns: &[NumericColumn]) -> bool {
+    let (Some(others), Some(own)) = (&other.sample, &column.sample) else { return false };
+    let explains_more = |balance: &ColumnSample| {
+        balance.changes_explained_by(&[own, others]).len() > balance.changes_explained_by(&[own]).len()
     };
-    let mut candidates: Vec<Candidate> = roles.enumerate().map(candidate).collect();
-    for position in 0..candidates.len().min(MAX_COMPARED_COLUMNS) {
-        let may_explain = |other: &&Candidate| {
-            other.column != candidates[position].column
-                && !matches!(other.role, Role::Unlikely | Role::Balance)
-                && !REMAINDER.has_any(&other.name)
-                && !PART.has_any(&other.name)
+    other.may_move_balance()
+        && others.count_nonzero() > others.count_shared(own)
+        && balances(columns).any(explains_more)
+}
+
+/// Whether the column that is named like the amount leaves rows empty that another column fills, and
+/// something else speaks for that one: a running balance, both signs, or a name such as `Original amount`.
+fn has_fuller_rival(named: &NumericColumn, columns: &[NumericColumn]) -> bool {
+    let Some(own) = &named.sample else { return false };
+    let rivals: Vec<&NumericColumn> =
+        columns.iter().filter(|other| other.column != named.column && other.may_move_balance()).collect();
+    if rivals.iter().any(|other| fills_gaps_of(other, named, columns)) {
+        return true;
+    }
+    let samples: Vec<&ColumnSample> = rivals.iter().filter_map(|other| other.sample.as_ref()).collect();
+    let is_foreign = FOREIGN.has_any(&named.name);
+    let is_far_fuller = |rows: usize| rows > 2 * own.count_nonzero();
+    for (position, first) in samples.iter().enumerate() {
+        let rows = first.count_nonzero();
+        if (is_foreign && rows > own.count_nonzero()) || (first.has_both_signs() && is_far_fuller(rows)) {
+            return true;
+        }
+        // Debits and credits under unknown names take turns, and fill the rows that the amount leaves empty.
+        let completes_pair = |second: &&ColumnSample| {
+            let both = rows + second.count_nonzero();
+            let shared = first.count_shared(own) + second.count_shared(own);
+            rows > 0
+                && both > rows
+                && first.count_shared(second) == 0
+                && 2 * shared < both
+                && both > own.count_nonzero()
         };
-        let others: Vec<&Sample> =
-            candidates.iter().filter(may_explain).filter_map(|other| other.sample.as_ref()).collect();
-        let running =
-            candidates[position].sample.as_ref().map_or(Evidence::None, |sample| sample.runs_with(&others));
-        candidates[position].running = running;
-        if running == Evidence::Strong {
-            candidates[position].role = Role::Balance;
+        if samples[position + 1..].iter().any(completes_pair) {
+            return true;
         }
     }
-    candidates
+    false
 }
 
-impl Candidate {
-    /// Weak evidence does not outweigh a name that can only mean the amount.
-    fn may_be_balance(&self) -> bool {
-        static VAGUE: Vocabulary =
-            Vocabulary::new("total sum summe suma summa сумма value wert valeur valor");
-        self.running != Evidence::None && (self.role != Role::Amount || VAGUE.has_any(&self.name))
-    }
-
-    fn is_remainder_of(&self, amounts: &Candidate) -> bool {
-        let adds_up = || {
-            self.sample
-                .as_ref()
-                .zip(amounts.sample.as_ref())
-                .is_some_and(|(own, whole)| own.is_remainder_of(whole))
-        };
-        self.column != amounts.column
-            && matches!(self.role, Role::Balance | Role::Other)
-            && (REMAINDER.has_any(&self.name)
-                || (self.running != Evidence::Strong && !PART.has_any(&self.name) && adds_up()))
-    }
+fn note_on_choice(body: &Body, column: u32) -> Message {
+    Message::of(MessageKind::ChosenColumn, format_args!("reading column {}", body.describe(column)))
 }
 
-fn undecided(body: &Body, candidates: Vec<u32>) -> ReadError {
-    /// A picker has no use for more.
-    const MAX_CANDIDATES: usize = 100;
+fn note_on_remainder(body: &Body, column: u32) -> Message {
+    let text = format!("column {} may hold what is still open of each amount", body.describe(column));
+    Message::of(MessageKind::RivalColumn, text)
+        .with_candidates([body.selector(column)])
+        .with_remedy("read it instead with", Setting::to("column", body.selector(column)))
+}
+
+fn ask_for_column(body: &Body, candidates: &[u32]) -> ReadError {
     if candidates.is_empty() {
         return ReadError::no_numbers();
     }
     let columns = listed(candidates.iter().map(|&column| body.describe(column)), ListStyle::Short);
-    let message =
-        Message::of(MessageKind::UnclearColumn, format_args!("no column is plainly the amount: {columns}"));
-    let message = match body.header {
-        _ if candidates.len() == 1 => message,
-        Some(_) => both_options(message.then(" (two can be joined with ")).then(")"),
-        None if body.rows().flat_map(Row::cells).all(|cell| cell.kind == Kind::Text && cell.is_number()) => {
-            message.then(" (put the text in [ ] to read every number in it)")
-        }
-        None => message,
+    let text = format!("no column is plainly the amount: {columns}");
+    let is_all_numbers =
+        || body.rows().flat_map(Row::cells).all(|cell| cell.kind == CellKind::Text && cell.is_number());
+    let message = if candidates.len() > 1 && body.header.is_some() {
+        let [debit, credit] = ["debit", "credit"].map(Setting::named);
+        message!(UnclearColumn, "{} (two can be joined with {} and {})", text, debit, credit)
+    } else if candidates.len() > 1 && is_all_numbers() {
+        message!(UnclearColumn, "{} (put the text in [ ] to read every number in it)", text)
+    } else {
+        Message::of(MessageKind::UnclearColumn, text)
     };
     message
         .with_candidates(candidates.iter().take(MAX_CANDIDATES).map(|&column| body.selector(column)))

@@ -3,10 +3,7 @@
 use super::body::Body;
 use crate::amount::{Unit, has_digit};
 use crate::grid::Cell;
-use crate::names::{AMOUNT, CURRENCY, Vocabulary, words};
-
-/// Says that a currency is not the account's own.
-static FOREIGN: Vocabulary = Vocabulary::new("original orig foreign local source target instructed fx");
+use crate::names::{AMOUNT, CURRENCY, FOREIGN, words};
 
 /// `Local currency` goes with `Local amount`. Any other amount goes with the nearest plain `Currency`,
 /// unless its own name has one, as in `Amount (GBP)`.

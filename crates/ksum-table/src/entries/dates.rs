@@ -26,7 +26,7 @@ impl DateReader {
         if let Some(order) = given {
             return Ok(DateReader { order });
         }
-        let mut evidence = Evidence::default();
+        let mut evidence = OrderEvidence::default();
         for (row, cell) in body.all_rows().filter_map(|row| Some((row.number(), row.cell(column)?))) {
             if let Some(written) = WrittenDate::parse(cell.text) {
                 evidence.add(row, cell.text, written);
@@ -65,7 +65,7 @@ impl DateReader {
 
 /// The first row and text of each kind of date in a column.
 #[derive(Default)]
-struct Evidence<'a> {
+struct OrderEvidence<'a> {
     only_day_first: Option<(u64, &'a str)>,
     only_month_first: Option<(u64, &'a str)>,
     /// A different day in each of the two orders.
@@ -76,7 +76,7 @@ struct Evidence<'a> {
     spans: Option<[(i32, i32); 2]>,
 }
 
-impl<'a> Evidence<'a> {
+impl<'a> OrderEvidence<'a> {
     fn add(&mut self, row: u64, text: &'a str, written: WrittenDate) {
         let [day_first, month_first, year_first] =
             [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd].map(|order| written.date(order));

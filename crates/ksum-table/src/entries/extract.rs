@@ -3,6 +3,7 @@
 use ksum::internal::{MessageKind, quoted};
 use ksum::{Message, Number, Setting, Sign};
 
+use super::amount_columns::AmountColumns;
 use super::body::Body;
 use super::cells::CellReader;
 use super::currency;
@@ -10,11 +11,10 @@ use super::filter::Filter;
 use super::labels::{self, Label};
 use super::shape::{CLOSING_ROWS, Shape};
 use super::signs::{SignColumn, SignFault, note_on_sign_column};
-use super::source::Source;
 use super::totals::{Candidate, Totals};
-use crate::amount::{Reading, Side, Unit, round};
+use crate::amount::{DebitOrCredit, Reading, Unit, round};
 use crate::error::{ReadError, Result, row_note};
-use crate::grid::{Cell, Kind, Row};
+use crate::grid::{Cell, CellKind, Row};
 use crate::names::is_label;
 use crate::options::{Purpose, ReadOptions};
 
@@ -30,7 +30,7 @@ struct RowAmount {
     value: Number,
     /// The unit of each cell that was read.
     units: [Option<Option<Unit>>; 2],
-    side: Option<Side>,
+    side: Option<DebitOrCredit>,
     /// The debit and the credit, if there are both.
     both_sides: Option<Box<[Number; 2]>>,
     fault: Option<SignFault>,
@@ -38,7 +38,7 @@ struct RowAmount {
 
 /// Gives each row's signed amount, and checks the rows that count against each other.
 struct AmountReader<'a> {
-    source: Source,
+    source: AmountColumns,
     cells: CellReader,
     signs: Option<SignColumn<'a>>,
     debits_are_signed: bool,
@@ -53,7 +53,7 @@ struct AmountReader<'a> {
 
 pub(super) fn extract(
     body: &Body,
-    source: Source,
+    source: AmountColumns,
     options: &ReadOptions,
     purpose: Purpose,
     notes: &mut Vec<Message>,
@@ -63,7 +63,7 @@ pub(super) fn extract(
     let end = body.end_after(&source.columns());
     let shape = Shape::of(body, source, end);
     let closing = closing_start(body, source, &shape, end);
-    let mut totals = Totals::default();
+    let mut totals = Totals::new(options.all_rows);
     // Totals are sums of all the entries, so those that the user does not want are dropped only at the end.
     let capacity = body.grid.row_count();
     let (mut numbers, mut records, mut is_wanted) =
@@ -88,7 +88,7 @@ pub(super) fn extract(
                 is_label_for_date: label.is_some_and(|(_, cell)| Some(cell.column) == shape.date_column),
                 value,
                 is_words: value.is_none()
-                    && cells.iter().flatten().all(|cell| cell.kind == Kind::Text && is_label(cell.text)),
+                    && cells.iter().flatten().all(|cell| cell.kind == CellKind::Text && is_label(cell.text)),
                 both_sides: both_sides.filter(|_| !has_two_sided_entries),
                 above: &numbers,
                 records: &records,
@@ -119,7 +119,8 @@ pub(super) fn extract(
     }
     let row_of = |position: usize| body.grid.row(records[position]).number();
     totals.leading_totals(&numbers, row_of).into_iter().for_each(|position| is_wanted[position] = false);
-    if purpose == Purpose::Sum && (body.header.is_some() || shape.date_column.is_some()) {
+    if purpose == Purpose::Sum && !options.all_rows && (body.header.is_some() || shape.date_column.is_some())
+    {
         totals.note_last_sums(&numbers, row_of);
     }
     let entries = numbers.len();
@@ -146,7 +147,7 @@ pub(super) fn extract(
     notes.extend(note_on_doubtful_zeros(body, source, &rows));
     notes.extend(row_note(MessageKind::Headings, &headings, "left out, with only headings"));
     notes.extend(totals.notes(|row| body.includes(row), &rows));
-    if let (Some(records), Source::Column(_)) = (all_records, source) {
+    if let (Some(records), AmountColumns::Column(_)) = (all_records, source) {
         notes.extend(note_on_sign_column(body, source, &records));
     }
     if !options.filters.is_empty() || options.rows.is_some() || options.visible {
@@ -168,14 +169,19 @@ fn keep<T>(items: &mut Vec<T>, is_wanted: &[bool]) {
 }
 
 impl<'a> AmountReader<'a> {
-    fn new(body: &Body<'a>, source: Source, options: &ReadOptions, notes: &mut Vec<Message>) -> Result<Self> {
+    fn new(
+        body: &Body<'a>,
+        source: AmountColumns,
+        options: &ReadOptions,
+        notes: &mut Vec<Message>,
+    ) -> Result<Self> {
         let all_cells = body
             .rows()
             .flat_map(|row| source.cells(row).into_iter().flatten().map(move |cell| (row.number(), cell)));
         let cells = CellReader::for_amounts(body, all_cells, options)?;
         let debits_are_signed = match source {
-            Source::Column(_) => false,
-            Source::Difference { debit, credit } => {
+            AmountColumns::Column(_) => false,
+            AmountColumns::Difference { debit, credit } => {
                 has_signed_debits(body, [debit, credit], cells.clone(), notes)
             }
         };
@@ -202,7 +208,7 @@ impl<'a> AmountReader<'a> {
         let (first, second) = (read(cells[0])?, read(cells[1])?);
         let units = [&first, &second].map(|reading| reading.as_ref().map(|reading| reading.unit));
         let Reading { mut value, side, .. } = first.unwrap_or_default();
-        if let Source::Column(_) = self.source {
+        if let AmountColumns::Column(_) = self.source {
             let fault = self.signs.as_mut().and_then(|signs| signs.apply(row, &mut value));
             return Ok(RowAmount { value, units, side, both_sides: None, fault });
         }
@@ -227,8 +233,8 @@ impl<'a> AmountReader<'a> {
             }
         }
         match amount.side {
-            Some(Side::Credit) => self.credit_rows.push(row.number()),
-            Some(Side::Debit) => self.has_debit_marks = true,
+            Some(DebitOrCredit::Credit) => self.credit_rows.push(row.number()),
+            Some(DebitOrCredit::Debit) => self.has_debit_marks = true,
             None => self.has_unmarked = true,
         }
         self.signs.as_mut().zip(amount.fault).map_or(Ok(()), |(signs, fault)| signs.report(row, fault))
@@ -264,7 +270,7 @@ impl<'a> AmountReader<'a> {
 
 /// How many entries of a column are negative, and how many positive. A total or a balance may have any sign.
 fn count_signs(body: &Body, column: u32, reader: &mut CellReader) -> (usize, usize) {
-    let (source, end) = (Source::Column(column), body.end_after(&[column]));
+    let (source, end) = (AmountColumns::Column(column), body.end_after(&[column]));
     let shape = Shape::of(body, source, end);
     let closing = closing_start(body, source, &shape, end);
     let is_entry = |row: Row| {
@@ -309,7 +315,7 @@ fn has_signed_debits(
 
 /// Where the closing rows start: the last row with an amount, and the rows just above it that have a
 /// label or an unusual shape.
-fn closing_start(body: &Body, source: Source, shape: &Shape, end: u32) -> usize {
+fn closing_start(body: &Body, source: AmountColumns, shape: &Shape, end: u32) -> usize {
     let mut rows = body.all_rows().rev().filter(|&row| source.is_filled(row)).enumerate().peekable();
     let last = rows.peek().map_or(0, |(_, row)| row.index);
     let is_closing = |&(count, row): &(usize, Row)| {
@@ -329,7 +335,7 @@ fn is_heading(body: &Body, row: Row, cells: &[Option<Cell>; 2]) -> bool {
         || (row.index == header.index + 1 && !row.has_number() && cells.iter().flatten().all(is_unit))
 }
 
-fn note_on_doubtful_zeros(body: &Body, source: Source, kept: &[u64]) -> Option<Message> {
+fn note_on_doubtful_zeros(body: &Body, source: AmountColumns, kept: &[u64]) -> Option<Message> {
     let columns = source.columns();
     let counts = |(row, column): &&(u64, u32)| columns.contains(column) && kept.binary_search(row).is_ok();
     let mut rows: Vec<u64> = body.grid.doubtful_zeros.iter().filter(counts).map(|&(row, _)| row).collect();
@@ -339,7 +345,11 @@ fn note_on_doubtful_zeros(body: &Body, source: Source, kept: &[u64]) -> Option<M
 }
 
 /// The notes on rows with no amount, and on those whose amount lies under a merged cell.
-fn notes_on_empty_cells(body: &Body, source: Source, mut empty: Vec<u64>) -> impl Iterator<Item = Message> {
+fn notes_on_empty_cells(
+    body: &Body,
+    source: AmountColumns,
+    mut empty: Vec<u64>,
+) -> impl Iterator<Item = Message> {
     let (columns, first_row) = (source.columns(), body.header.map_or(0, |header| header.number() + 1));
     let is_amount =
         |&&(row, column): &&(u64, u32)| row >= first_row && columns.contains(&column) && body.includes(row);

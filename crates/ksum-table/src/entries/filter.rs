@@ -8,11 +8,11 @@ use std::cmp::Ordering;
 use ksum::internal::{ListStyle, MessageKind, listed, quoted};
 use ksum::{Message, Number, Setting};
 
+use super::amount_columns::AmountColumns;
 use super::body::{Body, UNNAMED};
 use super::cells::CellReader;
 use super::dates::DateReader;
 use super::profile::ColumnKind;
-use super::source::Source;
 use crate::amount::parse_amount;
 use crate::date::{Date, WrittenDate};
 use crate::error::{ReadError, Result};
@@ -64,7 +64,7 @@ enum Operand {
 }
 
 impl Filter {
-    pub(super) fn new(body: &Body, source: Source, options: &ReadOptions) -> Result<Filter> {
+    pub(super) fn new(body: &Body, source: AmountColumns, options: &ReadOptions) -> Result<Filter> {
         let tests = options.filters.iter().map(|text| Test::parse(text, body, source, options));
         Ok(Filter { tests: tests.collect::<Result<_>>()? })
     }
@@ -114,7 +114,7 @@ impl Filter {
 }
 
 impl Test {
-    fn parse(text: &str, body: &Body, source: Source, options: &ReadOptions) -> Result<Test> {
+    fn parse(text: &str, body: &Body, source: AmountColumns, options: &ReadOptions) -> Result<Test> {
         let refuse = |cause: &dyn std::fmt::Display| -> ReadError {
             Message::of(MessageKind::BadFilter, "")
                 .then_setting(Setting::to("where", text))
@@ -137,11 +137,11 @@ impl Test {
         let column = match (body.find(name), source) {
             (Ok(column), _) => column,
             (Err(_), _) if same_name(name, UNNAMED) || same_name(name, "amount") => match source {
-                Source::Column(column) => column,
-                Source::Difference { .. } if operator == Operator::Contains => {
+                AmountColumns::Column(column) => column,
+                AmountColumns::Difference { .. } if operator == Operator::Contains => {
                     return Err(refuse(&"~ needs a column of the file"));
                 }
-                Source::Difference { .. } => {
+                AmountColumns::Difference { .. } => {
                     return Ok(Test { operator, operand: Operand::Amount(number()?) });
                 }
             },
@@ -163,7 +163,7 @@ impl Test {
             _ if operator == Operator::Contains || (value.is_empty() && !is_ordering) => {
                 Operand::Text(column, value.to_lowercase())
             }
-            _ if matches!(source, Source::Column(own) if own == column) => Operand::Amount(number()?),
+            _ if matches!(source, AmountColumns::Column(own) if own == column) => Operand::Amount(number()?),
             ColumnKind::Dates => dates()?,
             ColumnKind::Amounts if is_ordering || number().is_ok() => numbers()?,
             _ if is_ordering && number().is_ok() => numbers()?,
@@ -181,8 +181,7 @@ impl Test {
                 None => return Ok(true),
             },
             Operand::Number(column, reader, number) => {
-                // A dash stands for no number, as in the unused side of debit and credit.
-                let cell = row.cell(*column).filter(|cell| !matches!(cell.text, "-" | "–" | "—"));
+                let cell = row.cell(*column).filter(|cell| !cell.is_dash());
                 cell.map(|cell| reader.read(row.number(), cell))
                     .transpose()?
                     .map(|reading| reading.value.cmp(number))

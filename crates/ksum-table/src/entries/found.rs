@@ -3,16 +3,16 @@
 use ksum::internal::MessageKind;
 use ksum::{Message, Setting};
 
+use super::amount_columns::AmountColumns;
 use super::body::Body;
 use super::cells::CellReader;
 use super::extract::{Extracted, extract};
 use super::header::find_header;
-use super::source::Source;
 use super::{choice, ragged};
 use crate::amount::AmountList;
 use crate::error::{ReadError, Result, row_note};
-use crate::grid::{Cell, Grid, Kind, Row};
-use crate::options::{Columns, Purpose, ReadOptions};
+use crate::grid::{Cell, CellKind, Grid, Row};
+use crate::options::{Purpose, ReadOptions, WantedColumns};
 
 /// A grid, and what was found in it.
 pub(crate) struct Entries {
@@ -23,7 +23,7 @@ pub(crate) struct Entries {
     pub(crate) records: Vec<usize>,
     /// Each entry's number in the file.
     pub(crate) rows: Vec<u64>,
-    pub(crate) source: Option<Source>,
+    pub(crate) source: Option<AmountColumns>,
     /// If this is an error, every row under the header is an entry.
     pub(crate) amounts: Result<AmountList>,
     pub(crate) notes: Vec<Message>,
@@ -56,7 +56,7 @@ impl Entries {
     ) -> Entries {
         let body = Body::whole(&grid, header).narrowed(options);
         let mut notes = Vec::new();
-        let source = match choice::source(&body, options, &mut notes) {
+        let source = match choice::amount_columns(&body, options, &mut notes) {
             Ok(source) => source,
             Err(error) => return Entries::without_amounts(grid, header, error),
         };
@@ -99,12 +99,12 @@ impl Entries {
         }
         let mut grid = Grid::default();
         for (index, row) in rows.into_iter().enumerate() {
-            grid.push(row, 0, &numbers.get(index).to_string(), Kind::Exact)?;
+            grid.push(row, 0, &numbers.get(index).to_string(), CellKind::Exact)?;
         }
         Ok(Entries::under(
             None,
             grid,
-            &ReadOptions { columns: Columns::Automatic, ..options.clone() },
+            &ReadOptions { columns: WantedColumns::Automatic, ..options.clone() },
             Purpose::Point,
         ))
     }
@@ -127,13 +127,13 @@ impl Entries {
 }
 
 pub(crate) fn may_hold_numbers(grid: &Grid) -> bool {
-    grid.rows_from(0).flat_map(Row::cells).any(|cell| cell.is_number() || cell.kind == Kind::Uncomputed)
+    grid.rows_from(0).flat_map(Row::cells).any(|cell| cell.is_number() || cell.kind == CellKind::Uncomputed)
 }
 
 /// Values may run across: in a sheet with one row, or as a point's coordinates under their names.
 fn lone_row_of_numbers<'a>(body: &Body<'a>, options: &ReadOptions, purpose: Purpose) -> Option<Row<'a>> {
     let mut rows = body.all_rows();
-    let row = rows.next().filter(|_| rows.next().is_none() && options.columns == Columns::Automatic)?;
+    let row = rows.next().filter(|_| rows.next().is_none() && options.columns == WantedColumns::Automatic)?;
     let is_across = row.cells().len() > 1 && (body.header.is_none() || purpose == Purpose::Point);
     (is_across && (purpose == Purpose::Point || row.cells().all(Cell::is_number))).then_some(row)
 }

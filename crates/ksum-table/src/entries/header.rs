@@ -3,9 +3,9 @@
 //! An export may start with details of the account, and even with a small table of its own. So the header
 //! is not the first row of names, but the one that accounts best for the rows of numbers.
 
-use crate::grid::{Cell, Grid, Kind, Row};
+use crate::grid::{Cell, CellKind, Grid, Row};
 use crate::names::{AMOUNT, DATE, IDENTIFIER, TEXT, familiarity, is_date, is_label, same_name, words};
-use crate::options::{Columns, ReadOptions};
+use crate::options::{ReadOptions, WantedColumns};
 
 /// A header is looked for among this many rows that are not empty.
 const SEARCHED_ROWS: usize = 100;
@@ -28,7 +28,7 @@ pub(crate) fn find_header(grid: &Grid, options: &ReadOptions) -> Option<usize> {
 }
 
 /// Whether the grid's header has every name that the user gave.
-pub(crate) fn names_columns(grid: &Grid, columns: &Columns) -> bool {
+pub(crate) fn names_columns(grid: &Grid, columns: &WantedColumns) -> bool {
     let Some(header) = first_header(grid, columns) else { return columns.wanted().is_empty() };
     let is_there = |name: &str| header.cells().any(|cell| same_name(&cell.shown(), name));
     columns.wanted().into_iter().all(is_there)
@@ -42,7 +42,7 @@ fn header_above(grid: &Grid, row: u64) -> Option<Row<'_>> {
     grid.rows_from(0).rev().skip_while(|later| later.number() > row).take(SEARCHED_ROWS).find(is_header)
 }
 
-fn first_header<'a>(grid: &'a Grid, columns: &Columns) -> Option<Row<'a>> {
+fn first_header<'a>(grid: &'a Grid, columns: &WantedColumns) -> Option<Row<'a>> {
     let wanted = columns.wanted();
     let mut best: Option<(Row, Rank)> = None;
     // The most cells in a row with a number so far.
@@ -70,7 +70,7 @@ fn first_header<'a>(grid: &'a Grid, columns: &Columns) -> Option<Row<'a>> {
 }
 
 fn is_name(cell: Cell) -> bool {
-    cell.kind == Kind::Text && is_label(cell.text)
+    cell.kind == CellKind::Text && is_label(cell.text)
 }
 
 fn rank(row: Row, wanted: &[&str]) -> Rank {
@@ -146,7 +146,7 @@ fn has_numbers_as_names(row: Row, next: Row, wanted: &[&str]) -> bool {
         return true;
     }
     let is_year = |cell: &Cell| integer(*cell).is_some_and(|year| (1900..=2100).contains(&year));
-    let is_period = |cell: Cell| is_year(&cell) || cell.kind == Kind::Date || is_date(cell.text);
+    let is_period = |cell: Cell| is_year(&cell) || cell.kind == CellKind::Date || is_date(cell.text);
     let is_wanted = |cell: Cell| wanted.contains(&&*cell.shown());
     let others = || row.cells().filter(|&cell| !is_name(cell));
     let is_heading = |cell: Cell| {

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use aho_corasick::{AhoCorasick, AhoCorasickKind};
 
 use crate::amount::{Unit, is_digits};
-use crate::grid::{Cell, Kind, Row};
+use crate::grid::{Cell, CellKind, Row};
 use crate::names::{BALANCE, RIVAL, Vocabulary, words};
 
 static TOTAL: Vocabulary = Vocabulary::new(
@@ -105,7 +105,7 @@ pub(super) fn of_row(row: Row<'_>, end: u32) -> Option<(Label, Cell<'_>)> {
     let is_beside =
         |cell: &Cell| cell.column >= end && row.cell(cell.column + 1).is_some_and(Cell::is_number);
     let texts = row.cells().filter(|cell| {
-        cell.kind == Kind::Text
+        cell.kind == CellKind::Text
             && cell.text.len() <= MAX_LABEL_BYTES
             && cell.text.bytes().any(|byte| may_be_letter(&byte))
             && has_keyword(cell.text)

@@ -1,10 +1,15 @@
 //! From a grid of cells to entries: the header, the column of amounts, and the rows that count.
 //!
-//! `header` finds the names of the columns, and `body` is the view of the rows under them. `profile` and
-//! `balance` say what each column holds, and `choice` picks the amounts from that. `extract` then goes
-//! down the rows once: `cells` and `signs` give each row's number, `totals` leaves out the rows that only
-//! sum up others, and `filter` applies the user's tests. Every row that gives no value gets a note.
+//! The steps are in `found`:
+//!
+//! 1. `header` finds the names of the columns, and `body` is the view of the rows under them.
+//! 2. `profile`, `numeric` and `balance` say what each column holds. From that, `choice` picks the amounts,
+//!    with `pair` for debits and credits.
+//! 3. `extract` goes down the rows once. `cells` and `signs` give each row's number, `totals` leaves out the
+//!    rows that only sum up others, and `filter` applies the user's tests. Every row that gives no value
+//!    gets a note.
 
+mod amount_columns;
 mod balance;
 mod body;
 mod cells;
@@ -16,17 +21,19 @@ mod filter;
 mod found;
 mod header;
 mod labels;
+mod numeric;
+mod pair;
 mod profile;
 mod ragged;
+mod sample;
 mod shape;
 mod signs;
-mod source;
 mod totals;
 
+pub(crate) use amount_columns::AmountColumns;
 pub(crate) use body::{Body, UNNAMED};
 pub(crate) use cells::CellReader;
 pub(crate) use dates::DateReader;
 pub(crate) use found::{Entries, may_hold_numbers};
 pub(crate) use header::{find_header, names_columns};
 pub use profile::ColumnKind;
-pub(crate) use source::Source;

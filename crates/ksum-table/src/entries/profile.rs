@@ -2,7 +2,7 @@
 
 use super::body::Body;
 use crate::amount::{Amount, Unit, has_digit, is_digits};
-use crate::grid::{Cell, Kind};
+use crate::grid::{Cell, CellKind};
 use crate::names::{
     AMOUNT, BALANCE, DATE, IDENTIFIER, PART, RIVAL, familiarity, is_date, is_placeholder, words,
 };
@@ -94,6 +94,17 @@ pub(super) fn heading(body: &Body, column: u32) -> Vec<String> {
 }
 
 impl Body<'_> {
+    /// Whether most of a column's cells are numbers, apart from dashes. An empty column passes.
+    pub(super) fn may_hold_amounts(&self, column: u32) -> bool {
+        let mut profile = Profile::default();
+        for (_, cell) in self.cells(column).take(SAMPLE_CELLS) {
+            if !cell.is_dash() {
+                profile.add(cell);
+            }
+        }
+        2 * (profile.numbers + profile.missing) >= profile.cells
+    }
+
     pub(crate) fn kind_of(&self, column: u32) -> ColumnKind {
         let mut profile = Profile::default();
         self.cells(column).take(SAMPLE_CELLS).for_each(|(_, cell)| profile.add(cell));
@@ -117,14 +128,14 @@ impl Profile {
     fn add(&mut self, cell: Cell) {
         self.cells += 1;
         let unit = match (cell.kind, Amount::parse(cell.text)) {
-            (Kind::Float(markings), _) => markings.unit,
-            (Kind::Text | Kind::Exact, Some(amount)) => amount.unit,
-            (kind, _) if kind == Kind::Date || is_date(cell.text) => return self.dates += 1,
+            (CellKind::Float(markings), _) => markings.unit,
+            (CellKind::Text | CellKind::Exact, Some(amount)) => amount.unit,
+            (kind, _) if kind == CellKind::Date || is_date(cell.text) => return self.dates += 1,
             (kind, _) => {
-                self.spoilt += usize::from(kind != Kind::Text || has_digit(cell.text));
+                self.spoilt += usize::from(kind != CellKind::Text || has_digit(cell.text));
                 self.missing += usize::from(is_placeholder(cell.text));
                 // A formula with no value would have been a number.
-                self.numbers += usize::from(kind == Kind::Uncomputed);
+                self.numbers += usize::from(kind == CellKind::Uncomputed);
                 return;
             }
         };

@@ -3,12 +3,12 @@
 //! A row of totals usually lacks the date that entries have, or several other cells that they all fill.
 //! That holds in any language, so it backs up the arithmetic where no word of a label is known.
 
+use super::amount_columns::AmountColumns;
 use super::body::Body;
 use super::labels;
-use super::source::Source;
 use crate::amount::has_digit;
 use crate::date::WrittenDate;
-use crate::grid::{Cell, Kind, Row};
+use crate::grid::{Cell, CellKind, Row};
 use crate::names::is_date;
 
 /// The entries' shape is learnt from this many rows.
@@ -29,7 +29,7 @@ pub(super) struct Shape {
 
 impl Shape {
     /// `end` is the first column past the table.
-    pub(super) fn of(body: &Body, source: Source, end: u32) -> Shape {
+    pub(super) fn of(body: &Body, source: AmountColumns, end: u32) -> Shape {
         /// The last rows of a short table are not taken as models, since they are the ones in question.
         const DOUBTED_ROWS: usize = 3;
         let has_amount = |row: &Row| source.cells(*row).into_iter().flatten().any(Cell::is_number);
@@ -64,7 +64,7 @@ impl Shape {
 }
 
 /// The column with the most dates, if at least half of the rows have one there.
-fn date_column(rows: &[Row], source: Source) -> Option<u32> {
+fn date_column(rows: &[Row], source: AmountColumns) -> Option<u32> {
     let cells = rows.iter().flat_map(|row| row.cells());
     let mut columns: Vec<u32> = cells
         .filter(|&cell| holds_date(cell) && !source.columns().contains(&cell.column))
@@ -77,7 +77,7 @@ fn date_column(rows: &[Row], source: Source) -> Option<u32> {
 
 fn holds_date(cell: Cell) -> bool {
     let is_packed = || cell.shown().len() == 8 && WrittenDate::parse(&cell.shown()).is_some();
-    cell.kind == Kind::Date || is_date(cell.text) || is_packed()
+    cell.kind == CellKind::Date || is_date(cell.text) || is_packed()
 }
 
 /// A quick test for the cells of a column of dates: a digit, and no long word other than a month.

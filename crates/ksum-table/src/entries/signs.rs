@@ -3,11 +3,11 @@
 use ksum::internal::{ListStyle, MessageKind, listed, quoted};
 use ksum::{Message, Number, Setting, Sign};
 
+use super::amount_columns::AmountColumns;
 use super::body::Body;
-use super::source::Source;
-use crate::amount::{Side, Unit, has_digit, is_amount};
+use crate::amount::{DebitOrCredit, Unit, has_digit, is_amount};
 use crate::error::{ReadError, Result};
-use crate::grid::{Cell, Kind, Row};
+use crate::grid::{Cell, CellKind, Row};
 use crate::names::{Vocabulary, words};
 
 /// Letters that mean a debit in one country and a credit in another, such as `A` and `B`, are in neither list.
@@ -32,9 +32,13 @@ const MAX_MARK_LENGTH: usize = 12;
 const MAX_LISTED_MARKS: usize = 12;
 
 /// What a mark says, if it is a known one.
-pub(super) fn side_of(mark: &str) -> Option<Side> {
+pub(super) fn side_of(mark: &str) -> Option<DebitOrCredit> {
     let mark = normalised(mark);
-    if DEBIT.has(&mark) { Some(Side::Debit) } else { CREDIT.has(&mark).then_some(Side::Credit) }
+    if DEBIT.has(&mark) {
+        Some(DebitOrCredit::Debit)
+    } else {
+        CREDIT.has(&mark).then_some(DebitOrCredit::Credit)
+    }
 }
 
 fn normalised(mark: &str) -> String {
@@ -135,7 +139,7 @@ impl<'a> SignColumn<'a> {
             Some(negative) => Some(normalised(&mark) == *negative),
             // Beside `-1`. Beside `0` or `2`, that other mark is the unknown one.
             None if mark == "1" => Some(false),
-            None => side_of(&mark).map(|side| side == Side::Debit),
+            None => side_of(&mark).map(|side| side == DebitOrCredit::Debit),
         };
         if self.met.len() < MAX_LISTED_MARKS || (is_negative == Some(true) && !self.has_seen_negative()) {
             self.met.push((text, is_negative));
@@ -145,7 +149,7 @@ impl<'a> SignColumn<'a> {
 }
 
 /// Some banks give every amount as positive, and its sign in another column. This looks for such a column.
-pub(super) fn note_on_sign_column(body: &Body, source: Source, records: &[usize]) -> Option<Message> {
+pub(super) fn note_on_sign_column(body: &Body, source: AmountColumns, records: &[usize]) -> Option<Message> {
     /// The columns to examine are those that have a cell in this many first entries.
     const SAMPLE_ROWS: usize = 200;
     let rows = || records.iter().map(|&index| body.grid.row(index));
@@ -190,7 +194,7 @@ fn judge<'a>(
     for cell in rows.map(|row| row.cell(column)) {
         let text = |cell: &Option<Cell<'a>>| cell.map_or("", |cell| cell.text);
         if !cells.iter().any(|met| text(met).eq_ignore_ascii_case(text(&cell))) {
-            if cells.len() == MAX_MARKS || cell.is_some_and(|cell| cell.kind == Kind::Date) {
+            if cells.len() == MAX_MARKS || cell.is_some_and(|cell| cell.kind == CellKind::Date) {
                 return None;
             }
             cells.push(cell);
@@ -202,7 +206,7 @@ fn judge<'a>(
     let all_known = marks.iter().all(|mark| mark.is_empty() || side_of(mark).is_some());
     // A lone letter is a mark only in a column that holds nothing else.
     let has_plain_debit = marks.iter().any(|mark| ["dr", "debit", "dbit"].contains(&&*normalised(mark)));
-    if has_plain_debit || (all_known && has(Side::Debit) && has(Side::Credit)) {
+    if has_plain_debit || (all_known && has(DebitOrCredit::Debit) && has(DebitOrCredit::Credit)) {
         return Some((Likelihood::KnownMarks, marks));
     }
     let could_be_mark = |mark: &String| {
@@ -214,8 +218,8 @@ fn judge<'a>(
     let is_subject = body.name(column).is_some_and(|name| SUBJECT.has_any(&words(&name)));
     // In two rows any column has two values, so they must be short or partly known.
     let is_telling = count > 2
-        || has(Side::Debit)
-        || has(Side::Credit)
+        || has(DebitOrCredit::Debit)
+        || has(DebitOrCredit::Credit)
         || (body.header.is_some() && marks.iter().all(|mark| mark.chars().count() <= 8));
     (marks.len() == 2 && marks.iter().all(could_be_mark) && is_telling && !is_subject)
         .then_some((Likelihood::TwoValues, marks))

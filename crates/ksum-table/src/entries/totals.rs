@@ -12,7 +12,7 @@ use super::labels::{self, Label};
 use super::shape::CLOSING_ROWS;
 use crate::amount::Sum;
 use crate::error::row_note;
-use crate::grid::{Cell, Kind, Row};
+use crate::grid::{Cell, CellKind, Row};
 use crate::names::{is_date, is_label};
 
 /// A total is compared with the sums since this many earlier totals.
@@ -65,6 +65,8 @@ enum Verdict {
 /// Follows the sums down a column. It adds only when a row asks, so a plain column costs nothing.
 #[derive(Default)]
 pub(super) struct Totals {
+    /// Whether the user wants totals and balances as entries.
+    keeps_totals: bool,
     /// How many entries have been added, and their sums.
     count: usize,
     sides: Sides,
@@ -110,7 +112,7 @@ impl Sides {
 }
 
 fn has_date(row: Row) -> bool {
-    row.cells().any(|cell| cell.kind == Kind::Date || is_date(cell.text))
+    row.cells().any(|cell| cell.kind == CellKind::Date || is_date(cell.text))
 }
 
 impl<'a> Candidate<'a> {
@@ -158,6 +160,10 @@ impl<'a> Candidate<'a> {
 }
 
 impl Totals {
+    pub(super) fn new(keeps_totals: bool) -> Self {
+        Totals { keeps_totals, ..Totals::default() }
+    }
+
     /// Decides whether a row only sums up others, or is no part of the table.
     pub(super) fn leaves_out(&mut self, candidate: &Candidate) -> bool {
         let is_unlike = candidate.is_unusual || candidate.both_sides.is_some();
@@ -182,6 +188,9 @@ impl Totals {
         if candidate.is_words && candidate.is_unusual && candidate.is_near_end() {
             self.is_below_table |=
                 candidate.row.cells().len() > 1 && candidate.row.cells().all(|cell| is_label(cell.text));
+        }
+        if self.keeps_totals && candidate.value.is_some() && verdict != Some(Verdict::Footer) {
+            return false;
         }
         self.verdicts.extend(verdict.map(|verdict| (candidate.row.number(), verdict)));
         let (is_left_out, position) = (verdict.is_some_and(Verdict::is_left_out), candidate.above.len());

@@ -9,7 +9,7 @@ use super::records::Delimiter;
 use crate::amount::{Amount, Marks, Unit, has_digit, is_amount, is_digits};
 use crate::error::{ReadError, Result};
 use crate::names::{is_date, same_name};
-use crate::options::{Columns, DecimalMark, Purpose, ReadOptions};
+use crate::options::{DecimalMark, Purpose, ReadOptions, WantedColumns};
 
 /// The layout is decided on this much of the text. A later line that does not fit is an error.
 const SAMPLE_LINES: usize = 500;
@@ -36,7 +36,7 @@ pub(super) enum Layout {
     Table(Delimiter),
 }
 
-struct Sample<'a> {
+struct TextSample<'a> {
     /// The lines before the first one that holds a number, and those from there on.
     titles: &'a [&'a str],
     body: &'a [&'a str],
@@ -58,14 +58,14 @@ pub(super) fn choose(
     let Some(delimiter) = best_delimiter(&lines) else { return Ok(Layout::Lines) };
     let has_number = |line: &&str| one_amount(line).is_some() || is_record(line, delimiter);
     let (titles, body) = lines.split_at(lines.iter().position(has_number).unwrap_or(lines.len()));
-    let sample = Sample { titles, body, delimiter, options };
+    let sample = TextSample { titles, body, delimiter, options };
     if body.is_empty()
         || sample.asks_for_cells()
         || sample.has_header_of_cells()
         || sample.starts_with_cells()
     {
         Ok(Layout::Table(delimiter))
-    } else if options.columns == Columns::Automatic && sample.is_list(purpose) {
+    } else if options.columns == WantedColumns::Automatic && sample.is_list(purpose) {
         Ok(Layout::List { titles: titles.len() })
     } else if sample.is_mostly_single_amounts() {
         sample.check_single_amounts(notes).map(|()| Layout::Lines)
@@ -127,7 +127,7 @@ fn score(lines: &[&str], delimiter: Delimiter) -> (usize, usize) {
     (points, if points == 0 { split_lines } else { 0 })
 }
 
-impl Sample<'_> {
+impl TextSample<'_> {
     fn width(&self, line: &str) -> usize {
         self.delimiter.split(line).len()
     }
@@ -140,10 +140,10 @@ impl Sample<'_> {
         };
         let is_single_name = |name: &str| self.titles.iter().any(|title| same_name(unquoted(title), name));
         match &self.options.columns {
-            Columns::Automatic => false,
-            Columns::One(name) if is_single_name(name) => false,
-            Columns::One(name) => name.parse().is_ok_and(|number: usize| number > 1) || in_titles(name),
-            Columns::DebitAndCredit(..) => true,
+            WantedColumns::Automatic => false,
+            WantedColumns::One(name) if is_single_name(name) => false,
+            WantedColumns::One(name) => name.parse().is_ok_and(|number: usize| number > 1) || in_titles(name),
+            WantedColumns::DebitAndCredit(..) => true,
         }
     }
 
@@ -263,7 +263,7 @@ impl Sample<'_> {
             && words().all(|word| is_digits(word.trim_start_matches('-')) && !word.starts_with('0'))
             && (is_even || words().all(|word| word.len() >= 3));
         if spaced_integers
-            || (is_even && self.options.columns != Columns::Automatic && self.titles.is_empty())
+            || (is_even && self.options.columns != WantedColumns::Automatic && self.titles.is_empty())
         {
             return Err(ReadError::new(format_args!("{example} could be one number or several"))
                 .of_kind(MessageKind::UnclearLayout)
@@ -289,7 +289,7 @@ impl Sample<'_> {
             })
         };
         if self.delimiter != Delimiter::COMMA
-            || self.options.columns != Columns::Automatic
+            || self.options.columns != WantedColumns::Automatic
             || !self.body.iter().all(ends_in_amount)
         {
             return Ok(self.delimiter);

@@ -6,7 +6,7 @@ use ksum::internal::{MessageKind, quoted};
 use super::lines::{content_lines, unquoted, without_comment};
 use crate::amount::{Amount, Marks, is_amount, is_digits};
 use crate::error::{ReadError, Result};
-use crate::grid::{Grid, Kind, Row};
+use crate::grid::{CellKind, Grid, Row};
 use crate::options::DecimalMark;
 
 /// What separates the items of a list. A weaker separator may be part of a number.
@@ -62,7 +62,7 @@ impl Separator {
 pub(super) fn read_lines(text: &str, notes: &mut Vec<Message>) -> Result<Grid> {
     let mut grid = Grid::default();
     for (row, line) in content_lines(text) {
-        grid.push(row, 0, unquoted(without_comment(line)), Kind::Text)?;
+        grid.push(row, 0, unquoted(without_comment(line)), CellKind::Text)?;
     }
     let amounts = || grid.rows_from(0).flat_map(Row::cells).filter(|cell| cell.is_number());
     if amounts().next().is_some() && amounts().all(|cell| cell.text.starts_with("- ")) {
@@ -90,7 +90,7 @@ pub(super) fn read_items(
             check_item(row, item, separator, decimal)?;
             worth_a_note |=
                 may_be_one_number(previous, item, separator).map_err(|cause| ReadError::at(row, cause))?;
-            grid.push(row, 0, item, Kind::Text)?;
+            grid.push(row, 0, item, CellKind::Text)?;
             previous = item;
         }
     }

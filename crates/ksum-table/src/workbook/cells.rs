@@ -9,7 +9,7 @@ use std::rc::Rc;
 use super::faults::damaged;
 use crate::amount::is_amount;
 use crate::error::Result;
-use crate::grid::{Grid, Kind, Markings, trimmed};
+use crate::grid::{CellKind, Grid, Markings, trimmed};
 use crate::limits::{MAX_CELLS, MAX_COLUMNS, too_many_cells};
 
 /// What stands in a cell whose formula has no stored value.
@@ -73,11 +73,11 @@ impl Value {
     fn push_to(&self, grid: &mut Grid, row: u32, column: u32) -> Result<()> {
         let (text, kind) = match self {
             Value::Number(float, markings) => return grid.push_float(row.into(), column, *float, *markings),
-            Value::Text(text) => (&**text, Kind::Text),
-            Value::Date(text) => (&**text, Kind::Date),
-            Value::Error(text) if trimmed(text).is_empty() => ("#ERROR!", Kind::Error),
-            Value::Error(text) => (&**text, Kind::Error),
-            Value::Uncomputed => (UNCOMPUTED, Kind::Uncomputed),
+            Value::Text(text) => (&**text, CellKind::Text),
+            Value::Date(text) => (&**text, CellKind::Date),
+            Value::Error(text) if trimmed(text).is_empty() => ("#ERROR!", CellKind::Error),
+            Value::Error(text) => (&**text, CellKind::Error),
+            Value::Uncomputed => (UNCOMPUTED, CellKind::Uncomputed),
         };
         grid.push(row.into(), column, text, kind)
     }

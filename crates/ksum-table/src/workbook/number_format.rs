@@ -6,7 +6,7 @@
 
 use std::cmp::Ordering;
 
-use crate::amount::{Side, Unit};
+use crate::amount::{DebitOrCredit, Unit};
 use crate::grid::Markings;
 
 /// Excel allows 255 characters. The rest of a longer code is ignored.
@@ -157,7 +157,7 @@ impl Section {
         let is_unit = |unit: &Unit| *unit != Unit::Percent || is_bare_percent;
         for word in text.split(' ') {
             self.markings.unit = self.markings.unit.or(Unit::parse(word).filter(is_unit));
-            self.markings.side = self.markings.side.or(Side::parse(word));
+            self.markings.side = self.markings.side.or(DebitOrCredit::parse(word));
         }
     }
 }

@@ -12,7 +12,7 @@ use super::cells::{Area, Cells, Formula, Value};
 use super::faults::{cut_short, damaged, password_protected};
 use super::sheets::{Sheet, Workbook};
 use super::xml::{Node, Tag, Xml};
-use crate::amount::{Side, Unit};
+use crate::amount::{DebitOrCredit, Unit};
 use crate::error::Result;
 use crate::grid::{Grid, Markings};
 
@@ -72,7 +72,7 @@ fn read_grid(xml: &mut Xml) -> Result<Grid> {
 }
 
 /// Equal cells side by side.
-struct Run {
+struct RepeatedCell {
     columns: Range<u32>,
     value: Value,
     formula: Formula,
@@ -80,7 +80,7 @@ struct Run {
     span: (u32, u32),
 }
 
-fn add_rows(cells: &mut Cells, rows: Range<u32>, runs: &[Run], hidden: bool) -> Result<()> {
+fn add_rows(cells: &mut Cells, rows: Range<u32>, runs: &[RepeatedCell], hidden: bool) -> Result<()> {
     if runs.is_empty() {
         return Ok(());
     }
@@ -105,7 +105,7 @@ fn add_rows(cells: &mut Cells, rows: Range<u32>, runs: &[Run], hidden: bool) -> 
 }
 
 /// The cells of a row that are merged or not empty.
-fn read_row(xml: &mut Xml) -> Result<Vec<Run>> {
+fn read_row(xml: &mut Xml) -> Result<Vec<RepeatedCell>> {
     let (mut runs, mut column) = (Vec::new(), 0u32);
     loop {
         match xml.next()?.ok_or_else(cut_short)? {
@@ -123,7 +123,7 @@ fn read_row(xml: &mut Xml) -> Result<Vec<Run>> {
                 };
                 let value = stored.value(shown.trim(), formula);
                 if !value.is_empty() || span != (1, 1) {
-                    runs.push(Run { columns, value, formula, span });
+                    runs.push(RepeatedCell { columns, value, formula, span });
                 }
             }
             Node::Close(end) if end.local_name().into_inner() == "table-row" => return Ok(runs),
@@ -192,7 +192,7 @@ fn markings(shown: &str, float: f64, unit: Option<Unit>) -> Markings {
     let shows_minus = float < 0.0 && before_digits.contains(['-', '−', '(']);
     Markings {
         unit: unit.or_else(|| words().filter_map(Unit::parse).find(|&unit| unit != Unit::Percent)),
-        side: words().find_map(Side::parse).filter(|_| !shows_minus),
+        side: words().find_map(DebitOrCredit::parse).filter(|_| !shows_minus),
     }
 }
 

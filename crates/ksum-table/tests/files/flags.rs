@@ -26,6 +26,7 @@ pub fn options(flags: &str) -> ReadOptions {
                 let (first, last) = value.split_once("..").unwrap();
                 options.rows(first.parse().unwrap()..=last.parse().unwrap())
             }
+            "all-rows" => options.all_rows(true),
             "visible" => options.visible(true),
             "round" => options.round(value.parse().unwrap()),
             "dates" => options.dates(match value {

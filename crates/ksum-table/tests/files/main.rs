@@ -3,6 +3,7 @@
 mod amounts;
 mod arrays;
 mod cases;
+mod choice;
 mod columns;
 mod exports;
 mod flags;

@@ -70,7 +70,6 @@ fn a_column_is_picked_only_when_it_is_plainly_the_amount() {
         "Name,Endsaldo\nA,5.50\nB,9",
         "Name,Total Qty,Price\nA,1,2.50\nB,4,3.50",
         "Name,Qty,Price\nA,1,n/a\nB,2,n/a\nC,4,5.00",
-        "Debit,Credit\n5,\n,6",
     ] {
         assert_refused(&auto(), file, "choose with --column");
     }

@@ -6,9 +6,9 @@ use clap::ArgAction;
 use clap::builder::PossibleValuesParser;
 use ksum::Number;
 use ksum_request::find::FindRequest;
+use ksum_request::read::ReadRequest;
 
 use crate::flags::{LimitFlags, number};
-use crate::input::ReadFlags;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -100,7 +100,7 @@ pub(crate) struct Find {
     method: Option<String>,
 
     #[command(flatten)]
-    read: ReadFlags,
+    read: ReadRequest,
     #[command(flatten)]
     pub(super) limits: LimitFlags,
 }
@@ -128,7 +128,7 @@ impl Find {
             method: self.method.clone(),
             shard: self.shard.clone(),
             seed: self.limits.seed,
-            read: self.read.request(),
+            read: self.read.clone(),
         }
     }
 }

@@ -11,9 +11,10 @@ use ksum::LocateMethod;
 use ksum::internal::counted;
 use ksum_io::WholeFile;
 use ksum_request::locate::{Event, HyperplaneFile, LocateRequest};
+use ksum_request::read::{FloatReading, choices};
 
 use crate::flags::LimitFlags;
-use crate::input::{Floats, display_name, open};
+use crate::input::{display_name, open};
 use crate::output::{note, protect_inputs};
 use crate::progress::ProgressLine;
 use crate::status::Status;
@@ -50,8 +51,8 @@ pub(crate) struct Locate {
 #[derive(clap::Args, Debug)]
 pub(super) struct SharedFlags {
     /// Read floats in a .npy file as their exact binary values or as their shortest decimals [default: binary]
-    #[arg(long, value_name = "READING")]
-    pub(super) floats: Option<Floats>,
+    #[arg(long, value_name = "READING", value_parser = choices::float_readings())]
+    pub(super) floats: Option<FloatReading>,
     #[command(flatten)]
     pub(super) limits: LimitFlags,
 }
@@ -116,7 +117,7 @@ impl Locate {
             tests: self.tests,
             method: self.method,
             seed: self.shared.limits.seed,
-            floats: self.shared.floats.map(Into::into),
+            floats: self.shared.floats,
         };
         let (name, progress) = (display_name(&self.points), ProgressLine::new());
         let points = (name.as_str(), open(&self.points)?);
@@ -144,7 +145,7 @@ impl Locate {
 impl SharedFlags {
     /// The hyperplanes of a file, or the index that it holds. The reader's notes go to standard error.
     pub(super) fn read_hyperplanes(&self, path: &Path) -> Result<HyperplaneFile> {
-        let file = HyperplaneFile::read(&display_name(path), open(path)?, self.floats.map(Into::into))?;
+        let file = HyperplaneFile::read(&display_name(path), open(path)?, self.floats)?;
         file.notes.iter().map(wording::of_message).for_each(note);
         Ok(file)
     }

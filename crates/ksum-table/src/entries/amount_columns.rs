@@ -3,25 +3,26 @@
 use crate::grid::{Cell, Row};
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Source {
+pub(crate) enum AmountColumns {
     Column(u32),
     Difference { debit: u32, credit: u32 },
 }
 
-impl Source {
+impl AmountColumns {
     pub(super) fn columns(self) -> Vec<u32> {
         match self {
-            Source::Column(column) => vec![column],
-            Source::Difference { debit, credit } => vec![debit, credit],
+            AmountColumns::Column(column) => vec![column],
+            AmountColumns::Difference { debit, credit } => vec![debit, credit],
         }
     }
 
     /// The one cell, or the debit and the credit. The side that is not used often holds a dash.
     pub(super) fn cells(self, row: Row<'_>) -> [Option<Cell<'_>>; 2] {
         match self {
-            Source::Column(column) => [row.cell(column), None],
-            Source::Difference { debit, credit } => [debit, credit]
-                .map(|column| row.cell(column).filter(|cell| !matches!(cell.text, "-" | "--" | "–" | "—"))),
+            AmountColumns::Column(column) => [row.cell(column), None],
+            AmountColumns::Difference { debit, credit } => {
+                [debit, credit].map(|column| row.cell(column).filter(|cell| !cell.is_dash()))
+            }
         }
     }
 
