@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use crate::cell::anchor;
-use crate::cell::prism::{FloatTest, Order, Plan, Verdict, build};
+use crate::cell::prism::{FloatTest, FloatVerdict, Order, Plan, build};
 use crate::form::Linear;
 use crate::threads::Threads;
 use crate::{Error, InputKind, KnownValues, Limits, Oracle, Problem, backend};
@@ -23,7 +23,7 @@ pub fn conflict_test(n: usize) -> Result<Vec<(String, Duration)>, Error> {
         ranks.iter().map(judge).collect::<Vec<_>>()
     };
     let expected = scalar();
-    let best_time = |run: &dyn Fn() -> Vec<Verdict>| {
+    let best_time = |run: &dyn Fn() -> Vec<FloatVerdict>| {
         let timed = |_| {
             let start = Instant::now();
             let (verdicts, time) = (run(), start.elapsed());

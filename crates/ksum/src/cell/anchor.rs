@@ -16,8 +16,7 @@ pub(crate) fn find(dimension: usize, ask: &mut Ask) -> Result<Option<Anchor>, Er
     let nonzero = (0..dimension).filter(|&coordinate| signs[coordinate] != Sign::Zero).collect();
     let mut anchor = Anchor { largest: 0, signs: Signs(signs) };
     let [outcome] = find_least([nonzero], |&a, &b| &anchor.magnitude(b) - &anchor.magnitude(a), ask)?;
-    Ok(outcome.winner.map(|largest| {
-        anchor.largest = largest;
-        anchor
-    }))
+    let Some(largest) = outcome.winner else { return Ok(None) };
+    anchor.largest = largest;
+    Ok(Some(anchor))
 }

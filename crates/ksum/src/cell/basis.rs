@@ -54,7 +54,7 @@ impl Basis {
     /// About how many products of machine words a pivot takes.
     pub(super) fn pivot_work(&self) -> u64 {
         let words = self.determinant.as_sign_words().1.len() as u64;
-        // Longer numbers are multiplied faster than by the schoolbook.
+        // Longer numbers are multiplied faster than by the schoolbook method.
         (self.rays.len() as u64).pow(2).saturating_mul(32 + words * words.min(32))
     }
 
@@ -62,7 +62,9 @@ impl Basis {
     pub(super) fn pivot(&mut self, slot: usize, values: &[Integer], watch: &Watch) -> Result<(), Stop> {
         let mut own = std::mem::take(&mut self.rays[slot]);
         if Sign::of(&values[slot]) == Sign::Negative {
-            own.iter_mut().for_each(|entry| *entry = -&*entry);
+            for entry in &mut own {
+                *entry = -&*entry;
+            }
         }
         let determinant = (&values[slot]).abs();
         for (ray, value) in self.rays.iter_mut().zip(values) {

@@ -24,7 +24,9 @@ pub(super) fn sparse_dot(terms: &Sparse, point: &[f64]) -> f64 {
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let mut sums = [0.0; LANES];
     for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
-        (0..LANES).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+        for lane in 0..LANES {
+            sums[lane] += a[lane] * b[lane];
+        }
     }
     ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]))
 }
@@ -51,8 +53,11 @@ impl Square {
     /// Adds `weight`·v·vᵀ.
     pub(super) fn add_outer(&mut self, weight: f64, vector: &Sparse) {
         for &(row, value) in vector {
-            let (row, factor) = (&mut self.rows[row], weight * value);
-            vector.iter().for_each(|&(column, value)| row[column] += factor * value);
+            let row = &mut self.rows[row];
+            let factor = weight * value;
+            for &(column, value) in vector {
+                row[column] += factor * value;
+            }
         }
     }
 
@@ -138,7 +143,9 @@ mod tests {
     #[test]
     fn the_factor_solves_and_inverts() {
         let mut matrix = Square::zeros(11);
-        (0..40).for_each(|i| matrix.add_outer(1.0 + i as f64, &[(i % 11, 1.0), ((i * i + 1) % 11, -3.0)]));
+        for i in 0..40 {
+            matrix.add_outer(1.0 + i as f64, &[(i % 11, 1.0), ((i * i + 1) % 11, -3.0)]);
+        }
         let factor = matrix.cholesky(1e-12);
         let inverse = factor.inverse_factor().gram();
         for (at, row) in matrix.rows.iter().enumerate() {

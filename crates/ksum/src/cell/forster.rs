@@ -15,13 +15,16 @@ use crate::limits::Watch;
 use crate::number::Integer;
 use crate::proof::boxes::Frame;
 
+/// The most steps of Tyler's iteration. A guess.
 const MAX_ITERATIONS: usize = 24;
-/// The rows count as isotropic once none has more than this many times the mean leverage.
+/// The rows count as isotropic once none has more than this many times the mean leverage. A guess.
 const MAX_LEVERAGE: f64 = 2.0;
+/// The least pivot of a Cholesky factor, as a share of its diagonal entry: a few rounding errors.
 const LEAST_PIVOT: f64 = 1e-15;
-/// The roundings that are tried, in bits after the point. Coarse ones keep the questions short and narrow.
+/// The roundings that are tried, in bits after the point. Coarse ones keep the questions short and narrow. A
+/// guess.
 const PRECISIONS: [i32; 4] = [0, 1, 3, 6];
-/// A finer rounding must promise to save this many questions for each coordinate.
+/// A finer rounding must promise to save this many questions for each coordinate. A guess.
 const LEAST_SAVING: f64 = 0.5;
 
 /// The transform of some rows, which must span the coordinates of a frame.
@@ -66,7 +69,9 @@ impl Forster {
                     (0..coordinates.len()).map(|at| exponent(moments.rows[at][at].sqrt())).collect();
                 return Ok(Forster { coordinates, rows, transform, exponents, leverages });
             }
-            weights.iter_mut().zip(leverages).for_each(|(weight, leverage)| *weight /= leverage.max(1e-3));
+            for (weight, leverage) in weights.iter_mut().zip(leverages) {
+                *weight /= leverage.max(1e-3);
+            }
         }
     }
 
@@ -80,30 +85,37 @@ impl Forster {
     /// fewest questions. That is `frame` itself if its own basis is about as good.
     pub(crate) fn apply(&self, frame: Frame) -> Frame {
         let identity = (0..self.coordinates.len()).map(|at| vec![(at, 1.0)]).collect();
-        let mut best = (self.cost(&Rounded { columns: identity }), None);
+        let mut least_cost = self.cost(&Rounded { columns: identity });
+        let mut best = None;
         for rounded in PRECISIONS.into_iter().filter_map(|precision| self.round(precision)) {
             let cost = self.cost(&rounded);
-            if cost < best.0 - LEAST_SAVING {
-                best = (cost, Some(rounded));
+            if cost < least_cost - LEAST_SAVING {
+                least_cost = cost;
+                best = Some(rounded);
             }
         }
-        match best.1 {
+        match best {
             Some(rounded) => self.change_basis(&frame, &rounded),
             None => frame,
         }
     }
 
-    /// `None` if the floats went astray.
+    /// `None` if an entry is too large, or is not a number.
     fn round(&self, precision: i32) -> Option<Rounded> {
+        /// An entry must fit an `i64`.
         const MAX_ENTRY: f64 = (1u64 << 60) as f64;
         let mut columns = vec![Vec::new(); self.coordinates.len()];
         for (at, row) in self.transform.rows.iter().enumerate() {
             let entry = |column: usize| row[column] * power_of_two(self.exponents[column] + precision);
             let stretch = power_of_two(exponent(entry(at)).max(0)) / entry(at);
             for (column, terms) in columns[..=at].iter_mut().enumerate() {
-                let value =
-                    Some((stretch * entry(column)).round()).filter(|value| value.abs() < MAX_ENTRY)?;
-                terms.extend((value != 0.0).then_some((at, value)));
+                let value = (stretch * entry(column)).round();
+                if value.is_nan() || value.abs() >= MAX_ENTRY {
+                    return None;
+                }
+                if value != 0.0 {
+                    terms.push((at, value));
+                }
             }
         }
         Some(Rounded { columns })
@@ -117,7 +129,9 @@ impl Forster {
             image.fill(0.0);
             for &(column, value) in row {
                 let value = value * power_of_two(-self.exponents[column]);
-                columns[column].iter().for_each(|&(at, entry)| image[at] += value * entry);
+                for &(at, entry) in &columns[column] {
+                    image[at] += value * entry;
+                }
             }
             rough_log2(image.iter().map(|entry| entry.abs()).sum())
         };
@@ -129,7 +143,8 @@ impl Forster {
     /// The old coordinates z are given in the new ones y by the rounded columns. Back-substitution gives
     /// y in z, and it stays in the integers once scaled by the product of the diagonal.
     fn change_basis(&self, frame: &Frame, Rounded { columns }: &Rounded) -> Frame {
-        let (dimension, top) = (frame.forms.len(), self.exponents.iter().copied().max().unwrap_or(0));
+        let dimension = frame.forms.len();
+        let top = self.exponents.iter().copied().max().unwrap_or(0);
         let mut inverse = vec![Linear::default(); dimension];
         for ((&at, column), &own) in self.coordinates.iter().zip(columns).zip(&self.exponents) {
             let term = |&(row, value): &(usize, f64)| {

@@ -8,10 +8,10 @@ use super::ask::Economy;
 use super::basis::value_at;
 use super::cone::Cone;
 use super::forster::Forster;
-use super::prism::{self, Order, Plan, Side};
+use super::prism::{self, Order, Plan, PrismSide};
 use super::simplex::{self, Simplex};
-use super::zoom::{CutGoal, CutPlan, Flat, IntegerBox, RowChoice, Thresholds, choose_references};
-use crate::error::{Error, Stop};
+use super::zoom::{CutGoal, CutPlan, Flat, IntegerBox, Thresholds, choose_references};
+use crate::error::Error;
 use crate::form::Linear;
 use crate::inputs::InputKind;
 use crate::limits::Limits;
@@ -59,9 +59,9 @@ impl Cell for Prism {
             Sign::of(&point[at]) == anchor.signs.0[at]
                 && sign_at(&(&anchor.scale() - &anchor.magnitude(at)), point) != Sign::Negative
         };
-        let mut sides = levels
-            .iter()
-            .flat_map(|level| [Sign::Positive, Sign::Negative].map(|slope| Side::of(level, slope, anchor)));
+        let mut sides = levels.iter().flat_map(|level| {
+            [Sign::Positive, Sign::Negative].map(|slope| PrismSide::of(level, slope, anchor))
+        });
         (0..point.len()).all(is_anchored)
             && sides.all(|side| side.sign.is_none_or(|sign| sign_at(&side.form, point) == sign))
     }
@@ -116,7 +116,8 @@ impl Case {
     /// Encloses the point in this frame and cuts the box, which must give `rows` only their true signs.
     fn assert_boxes_hold(&self, frame: Option<Frame>, rows: &[Linear], economy: Economy) {
         let is_used = |at: &usize| frame.as_ref().is_none_or(|frame| !frame.forms[*at].is_zero());
-        let (n, order): (_, Vec<_>) = (self.point.len(), (0..self.point.len()).filter(is_used).collect());
+        let n = self.point.len();
+        let order: Vec<_> = (0..n).filter(is_used).collect();
         let remainders = frame.iter().flat_map(Frame::remainders).collect::<Vec<_>>();
         assert!(frame.is_none() || rows.iter().all(|row| Frame::carries(&remainders, row)));
         let thresholds = Thresholds::new(1 << 12, economy);
@@ -138,12 +139,8 @@ impl Case {
 }
 
 fn frame_of(rows: &[Linear], dimension: usize) -> Frame {
-    let take = |_| Ok::<_, Stop>(RowChoice::Take);
-    Flat::through(rows, dimension, u64::MAX, &Limits::new().start(), take)
-        .unwrap()
-        .unwrap()
-        .into_frame()
-        .unwrap()
+    let flat = Flat::through_all(rows, dimension, u64::MAX, &Limits::new().start());
+    flat.unwrap().unwrap().into_frame().unwrap()
 }
 
 #[test]

@@ -16,7 +16,7 @@ use crate::number::Sign;
 const MAX_LINEAR_MERGE: usize = 128;
 /// The same where batches are the cost. That takes about one comparison in ten more.
 const MAX_LINEAR_MERGE_IN_FEW_BATCHES: usize = 8;
-/// The most forms that are built ahead of their answers.
+/// The most forms that are built ahead of their answers. A guess.
 pub(crate) const MAX_BATCH: usize = 4096;
 
 /// Groups of equal items, from the least to the greatest.
@@ -54,6 +54,7 @@ fn partition(
     difference: &impl Fn(usize, usize) -> Linear,
     ask: &mut Ask,
 ) -> Result<Vec<(Vec<usize>, bool)>, Error> {
+    /// Good pivots need about log2 n levels. This many times more means poor ones. A guess.
     const MAX_LEVELS_PER_DOUBLING: u32 = 4;
     let mut ranges: Vec<(Vec<usize>, bool)> = vec![((0..count).collect(), false)];
     for _ in 0..MAX_LEVELS_PER_DOUBLING * (count + 1).ilog2() {
@@ -67,7 +68,8 @@ fn partition(
         }
         let mut signs = ask(&forms)?.into_iter();
         for (items, are_equal) in std::mem::take(&mut ranges) {
-            let (pivot, mut parts) = (items[items.len() / 2], [Vec::new(), Vec::new(), Vec::new()]);
+            let pivot = items[items.len() / 2];
+            let mut parts = [Vec::new(), Vec::new(), Vec::new()];
             for item in items {
                 let sign = if are_equal || item == pivot {
                     Sign::Zero
@@ -90,7 +92,8 @@ pub(crate) fn merge(
     ask: &mut Ask,
 ) -> Result<Groups, Error> {
     // Spread over a power of two of slots, so that the two sides of every merge are about as long.
-    let (count, slots) = (given.len() as u128, given.len().next_power_of_two());
+    let count = given.len() as u128;
+    let slots = given.len().next_power_of_two();
     let mut runs = vec![Groups::new(); slots];
     for (run, at) in given.into_iter().zip(0..) {
         runs[(at * slots as u128 / count) as usize] = run;
@@ -154,7 +157,7 @@ impl MergeLevel {
         }
     }
 
-    /// Goes on with a part whose pivot less its match has this sign.
+    /// Goes on with a part whose pivot minus its match has this sign.
     fn advance(&mut self, mut part: MergePart, sign: Sign) {
         let (pivot, rival) = part.next_match();
         match sign {
@@ -163,10 +166,12 @@ impl MergeLevel {
             Sign::Positive => part.window.start = rival + 1,
         }
         if !part.window.is_empty() {
-            return self.parts.push(part);
+            self.parts.push(part);
+            return;
         }
         let MergePart { pair, left, right, window, .. } = part;
-        let (below, tied) = (window.start, sign == Sign::Zero);
+        let below = window.start;
+        let tied = sign == Sign::Zero;
         self.places[pair][pivot] = Place { below, tied };
         self.open(pair, left.start..pivot, right.start..below);
         self.open(pair, pivot + 1..left.end, below + usize::from(tied)..right.end);
@@ -196,14 +201,17 @@ fn find_places(
     while !level.parts.is_empty() {
         let batch = level.parts.split_off(level.parts.len().saturating_sub(MAX_BATCH));
         let signs = ask(&batch.iter().map(question).collect::<Vec<_>>())?;
-        batch.into_iter().zip(signs).for_each(|(part, sign)| level.advance(part, sign));
+        for (part, sign) in batch.into_iter().zip(signs) {
+            level.advance(part, sign);
+        }
     }
     Ok(level.places)
 }
 
 fn interleave(left: Groups, right: Groups, places: &[Place]) -> Groups {
     let mut merged = Groups::with_capacity(left.len() + right.len());
-    let (mut right, mut taken) = (right.into_iter(), 0);
+    let mut right = right.into_iter();
+    let mut taken = 0;
     for (mut group, &Place { below, tied }) in left.into_iter().zip(places) {
         merged.extend(right.by_ref().take(below - taken));
         group.extend(right.by_ref().take(usize::from(tied)).flatten());
@@ -227,13 +235,15 @@ mod tests {
         economy: Economy,
         mut answer: impl FnMut(usize, usize) -> Sign,
     ) -> (Groups, usize, usize) {
-        let (mut questions, mut batches) = (0, 0);
+        let mut questions = 0;
+        let mut batches = 0;
         let difference = |a, b| &Linear::coordinate(a) - &Linear::coordinate(b);
         let mut ask = |forms: &[Linear]| {
             questions += forms.len();
             batches += 1;
             let sign = |form: &Linear| {
-                let (a, b) = (form.terms()[0].0, form.terms()[1].0);
+                let a = form.terms()[0].0;
+                let b = form.terms()[1].0;
                 answer(a, b) * form.slope(a)
             };
             Ok(forms.iter().map(sign).collect())

@@ -6,14 +6,17 @@
 //! has the argument for the risk.
 
 use super::decision::Decision;
-use super::run::{Flow, Run};
+use super::run::{EngineRun, Flow};
 use crate::error::Error;
 use crate::oracle::{Asker, Votes};
 use crate::proof::Proof;
 use crate::proof::check::{self, Claim, Context};
 
+/// Caution rises at least once in this many failed attempts, so that the attempts end. A guess.
+const FAILURES_PER_CAUTION_STEP: u32 = 3;
+
 /// What confirming a proof showed.
-enum Verdict {
+enum Confirmation {
     Holds,
     /// It rests on a false sign, or its signs contradict each other.
     Refuted,
@@ -22,7 +25,7 @@ enum Verdict {
 }
 
 /// The run must have votes, and must keep a proof.
-pub(super) fn decide(mut run: Run, engine: fn(&mut Run) -> Flow<()>) -> Result<Decision, Error> {
+pub(super) fn decide(mut run: EngineRun, engine: fn(&mut EngineRun) -> Flow<()>) -> Result<Decision, Error> {
     let mut failures = 0;
     loop {
         let outcome = engine(&mut run);
@@ -31,12 +34,16 @@ pub(super) fn decide(mut run: Run, engine: fn(&mut Run) -> Flow<()>) -> Result<D
         }
         let corrections = votes(&mut run).corrections;
         let verdict = match run.decision(outcome) {
-            Err(Error::Contradiction) => Verdict::Refuted,
+            Err(Error::Contradiction) => Confirmation::Refuted,
             Err(error) => return Err(error),
             Ok(decision) => {
                 let proof = decision.proof.as_ref().expect("the run keeps a proof");
-                match decision.stop.map_or_else(|| confirm(&mut run, proof), |stop| Err(stop.into())) {
-                    Ok(Verdict::Holds) => return Ok(run.with_confirmation(decision)),
+                let confirmation = match decision.stop {
+                    Some(stop) => Err(stop.into()),
+                    None => confirm(&mut run, proof),
+                };
+                match confirmation {
+                    Ok(Confirmation::Holds) => return Ok(run.with_confirmation(decision)),
                     Ok(verdict) => verdict,
                     Err(Error::Stopped(stop)) => {
                         let decision = Decision { stop: Some(stop), ..only_confirmed(&mut run, decision) };
@@ -48,30 +55,34 @@ pub(super) fn decide(mut run: Run, engine: fn(&mut Run) -> Flow<()>) -> Result<D
         };
         failures += 1;
         let votes = votes(&mut run);
-        match verdict {
-            Verdict::Unknown => votes.confirm_everything(),
-            // The false sign was one that the engine had been given, so the next attempt will differ.
-            _ if votes.corrections > corrections && failures % 3 != 0 => {}
-            _ => votes.raise_caution(),
+        // If a sign that the engine was given has been corrected, the next attempt differs without more caution.
+        let was_corrected = votes.corrections > corrections;
+        if matches!(verdict, Confirmation::Unknown) {
+            votes.confirm_everything();
+        } else if !was_corrected || failures % FAILURES_PER_CAUTION_STEP == 0 {
+            votes.raise_caution();
         }
         run.restart();
     }
 }
 
-fn votes<'a>(run: &'a mut Run) -> &'a mut Votes {
+fn votes<'a>(run: &'a mut EngineRun) -> &'a mut Votes {
     run.asker.votes.as_mut().expect("the run has an error rate")
 }
 
-/// Confirms every fact, also after a false one: the next attempt will rest on most of them too.
-fn confirm(run: &mut Run, proof: &Proof) -> Result<Verdict, Error> {
+/// Confirms every fact, even after a false one: the next attempt will rest on most of them too.
+fn confirm(run: &mut EngineRun, proof: &Proof) -> Result<Confirmation, Error> {
     let context = Context { limits: &run.options.limits, watch: run.watch.clone(), on_estimate: None };
     let claims = match check::claims(proof, &context) {
         Ok(claims) => claims,
-        Err(Error::WrongProof(_)) => return Ok(Verdict::Refuted),
-        Err(_) => return run.tick().map(|()| Verdict::Unknown),
+        Err(Error::WrongProof(_)) => return Ok(Confirmation::Refuted),
+        Err(_) => {
+            run.tick()?;
+            return Ok(Confirmation::Unknown);
+        }
     };
     if run.options.balance && claims.iter().any(|claim| claim.question.for_balance().is_none()) {
-        return Ok(Verdict::Unknown);
+        return Ok(Confirmation::Unknown);
     }
     let mut holds = true;
     for claims in claims.chunks(run.asker.connection.max_batch()) {
@@ -83,12 +94,13 @@ fn confirm(run: &mut Run, proof: &Proof) -> Result<Verdict, Error> {
             .confirm(connection, &Claim::questions(claims))?;
         holds &= claims.iter().zip(signs).all(|(claim, sign)| claim.compare(sign).is_ok());
     }
-    Ok(if holds { Verdict::Holds } else { Verdict::Refuted })
+    Ok(if holds { Confirmation::Holds } else { Confirmation::Refuted })
 }
 
 /// What can be said when a limit ends the run: the solutions whose own rows are confirmed to be zero.
-fn only_confirmed(run: &mut Run, mut decision: Decision) -> Decision {
-    let (problem, votes) = (run.problem, votes(run));
+fn only_confirmed(run: &mut EngineRun, mut decision: Decision) -> Decision {
+    let problem = run.problem;
+    let votes = votes(run);
     decision.solutions.retain(|&rank| {
         let question = problem.form(&problem.row(rank));
         question.known_sign().or_else(|| votes.confirmed(&question)) == Some(crate::number::Sign::Zero)

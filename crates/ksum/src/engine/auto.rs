@@ -3,33 +3,37 @@
 //! Zooming asks the fewest questions on ordinary input, but has no bound. The budget keeps its
 //! cost below that of the prism engine, so the prism's bound holds for the whole.
 
-use super::run::{Flow, Halt, Run};
+use super::run::{EngineRun, Flow, Halt};
 use super::zoom::OnStall;
 use super::{balance, comparisons, direct, greedy, halves, prism, rounds, two_pointers, zoom};
 use crate::error::{Error, Stop};
 use crate::number::integer::bit_length;
 use crate::problem::{Problem, Rank, RowSet};
 
-/// Zooming may ask about this many times d·log2 m questions. Ordinary input takes under one.
+/// Zooming may ask about this many times d·log2 m questions. Ordinary input takes under one. The margin is a
+/// guess.
 const ZOOM_BUDGET: u64 = 4;
-/// A change of basis takes seconds at this dimension, and its time grows with the cube.
+/// The most dimensions in which to try Forster's basis. A change of basis takes seconds here, and its time
+/// grows with the cube.
 const MAX_ISOTROPIC_DIMENSION: usize = 256;
-/// The comparisons engine starts afresh, and asks about this many times d·log2 m questions.
+/// The comparisons engine starts afresh, and asks about this many times d·log2 m questions. It is
+/// `COMPARISONS_ON_UNIFORM_INPUT`, rounded up.
 const COMPARISONS_COST: u64 = 2;
 /// Above this many variables the comparisons engine can take minutes on hostile input.
 const MAX_COMPARED_VARIABLES: usize = 128;
 /// The same for a balance, where the other choice asks many times as many questions.
 const MAX_WEIGHED_VARIABLES: usize = 256;
-/// The greedy engine solves a linear program for most rows, and is too slow above this.
+/// The greedy engine solves a linear program for most rows, and is too slow above this. See the limits in
+/// docs/internals/cones.md.
 const MAX_GREEDY_VARIABLES: usize = 64;
-/// The comparisons engine visits every row.
+/// The comparisons engine visits every row, so it gets at most this many. A guess.
 const MAX_COMPARED_ROWS: u64 = 1 << 20;
-/// Its bound needs small coefficients.
+/// The bound of the comparisons engine needs small coefficients: at most this many bits. A guess.
 const MAX_COMPARED_BITS: usize = 4;
 
-pub(super) fn decide(run: &mut Run) -> Flow<()> {
+pub(super) fn decide(run: &mut EngineRun) -> Flow<()> {
     if run.options.balance {
-        return weigh(run);
+        return decide_with_balance(run);
     }
     let unit = rounds::questions_to_name_a_cell(run.problem);
     // Tuples are nearly isotropic as they are, so only explicit rows gain from a new basis.
@@ -59,7 +63,7 @@ fn unless_too_large<T>(outcome: Flow<T>) -> Flow<Option<T>> {
     }
 }
 
-/// That engine asks far fewer questions than the prism engine.
+/// Whether the comparisons engine is quick enough here. It asks far fewer questions than the prism engine.
 fn suits_comparisons(problem: &Problem) -> bool {
     let is_small =
         problem.variables() <= MAX_COMPARED_VARIABLES && problem.hyperplane_count() <= MAX_COMPARED_ROWS;
@@ -68,34 +72,40 @@ fn suits_comparisons(problem: &Problem) -> bool {
 }
 
 /// An engine that starts afresh must not find a solution among the rows that zooming showed not to be zero.
-fn check_new_solutions(run: &Run, mut earlier: Vec<Rank>, open: &RowSet) -> Flow<()> {
+fn check_new_solutions(run: &EngineRun, mut earlier: Vec<Rank>, open: &RowSet) -> Flow<()> {
     let RowSet::Listed(open) = open else { return Ok(()) };
     earlier.sort_unstable();
     let is_possible = |rank| earlier.binary_search(rank).is_ok() || open.binary_search(rank).is_ok();
     if run.solutions().iter().all(is_possible) { Ok(()) } else { Err(Error::Contradiction.into()) }
 }
 
-type EngineFunction = fn(&mut Run) -> Flow<()>;
+type EngineFunction = fn(&mut EngineRun) -> Flow<()>;
 
 /// Of the engines that suit a balance and do not refuse the problem, uses the one that should ask least.
-fn weigh(run: &mut Run) -> Flow<()> {
-    /// The questions of the comparisons engine on uniform input, as a multiple of d·log2 m.
-    const COMPARISONS_MEASURED: f64 = 1.5;
-    let (problem, n) = (run.problem, run.problem.variables());
-    let (rows, unit) = (problem.hyperplane_count() as f64, rounds::questions_to_name_a_cell(problem) as f64);
+fn decide_with_balance(run: &mut EngineRun) -> Flow<()> {
+    /// The questions of the comparisons engine on uniform input, as a multiple of d·log2 m. See
+    /// docs/figures/decide.md.
+    const COMPARISONS_ON_UNIFORM_INPUT: f64 = 1.5;
+    let problem = run.problem;
+    let n = run.problem.variables();
+    let rows = problem.hyperplane_count() as f64;
+    let unit = rounds::questions_to_name_a_cell(problem) as f64;
     let mut choices: Vec<(f64, EngineFunction)> =
         vec![(two_pointers::expected_questions(problem), two_pointers::decide)];
     if balance::suits_halves(problem) {
         choices.push((halves::expected_questions(problem), halves::decide));
     }
     if balance::suits_comparisons(problem) && n <= MAX_WEIGHED_VARIABLES {
-        choices.push((COMPARISONS_MEASURED * unit, comparisons::decide));
+        choices.push((COMPARISONS_ON_UNIFORM_INPUT * unit, comparisons::decide));
     } else if n <= MAX_GREEDY_VARIABLES {
         // It never asks more than every row, and nothing better is known of it.
         choices.push((rows - 1.0, greedy::decide));
     }
     choices.sort_by(|a, b| a.0.total_cmp(&b.0));
-    for (_, engine) in choices.into_iter().filter(|choice| choice.0 < rows) {
+    for (questions, engine) in choices {
+        if questions >= rows {
+            break;
+        }
         match engine(run) {
             Err(Halt::Error(Error::Refused(_))) => {}
             outcome => return outcome,

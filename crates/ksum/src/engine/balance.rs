@@ -7,7 +7,8 @@ use dashu_base::Abs;
 
 use super::options::{DecideOptions, Engine};
 use crate::error::Error;
-use crate::message::{Message, MessageKind, Setting};
+use crate::message;
+use crate::message::Setting;
 use crate::number::Integer;
 use crate::problem::{Problem, Rank};
 
@@ -16,11 +17,13 @@ pub(super) fn check(problem: &Problem, options: &DecideOptions) -> Result<(), Er
     if !options.balance || problem.hyperplane_count() == 0 {
         return Ok(());
     }
-    let refusal =
-        |cause: &str| Message::of(MessageKind::Balance, "").then_setting(Setting::on("balance")).then(cause);
     if !has_balanced_rows(problem) {
-        let cause = " needs a problem whose own coefficients are −1, 0 or 1, up to a common factor";
-        return Err(Error::from(refusal(cause)));
+        return Err(message!(
+            Balance,
+            "{} needs a problem whose own coefficients are −1, 0 or 1, up to a common factor",
+            Setting::on("balance")
+        )
+        .into());
     }
     let cause = match options.engine {
         Engine::Auto | Engine::Direct | Engine::Greedy => return Ok(()),
@@ -37,17 +40,23 @@ pub(super) fn check(problem: &Problem, options: &DecideOptions) -> Result<(), Er
             "its questions have coefficients of any size"
         }
     };
-    let message = refusal(&format!(" cannot be served by the {} engine: {cause}", options.engine));
-    Err(Error::from(message.with_remedy("use", Setting::to("engine", Engine::Auto))))
+    let message = message!(
+        Balance,
+        "{} cannot be served by the {} engine: {}",
+        Setting::on("balance"),
+        options.engine.name(),
+        cause
+    );
+    Err(message.with_remedy("use", Setting::to("engine", Engine::Auto)).into())
 }
 
-/// Two rows of the same sign then differ by a balanced form.
+/// Whether all coefficients are equal. Two rows of the same sign then differ by a form that a balance can weigh.
 pub(super) fn suits_comparisons(problem: &Problem) -> bool {
     problem.k().is_some() && problem.sums().iter().all(|sum| are_equal(&sum.coefficients))
 }
 
-/// A middle index keeps the two halves of a question apart, and two tuples of one half differ by a balanced
-/// form.
+/// Whether k is odd and the coefficients of each half are equal. The middle index then keeps the two halves of
+/// a question apart, and two tuples of one half differ by a form that a balance can weigh.
 pub(super) fn suits_halves(problem: &Problem) -> bool {
     problem.sum().is_some_and(|sum| {
         let half = sum.k / 2;

@@ -8,7 +8,7 @@
 use super::direct;
 use super::inference::{Inference, LEAST_CENTERED_DIMENSION};
 use super::rounds;
-use super::run::{Flow, Run};
+use super::run::{EngineRun, Flow};
 use crate::cell::cone::Effort;
 use crate::cell::sort::sort;
 use crate::error::Error;
@@ -17,10 +17,10 @@ use crate::number::Sign;
 use crate::problem::Rank;
 use crate::proof::cone::Fact;
 
-/// A round that seems to keep more than this share of the open rows doubles the sample.
+/// A round that seems to keep more than this share of the open rows doubles the sample. A guess.
 const BAD_SHARE: f64 = 0.7;
 
-pub(super) fn decide(run: &mut Run) -> Flow<()> {
+pub(super) fn decide(run: &mut EngineRun) -> Flow<()> {
     let size = (3 * run.problem.dimension()).div_ceil(2);
     if run.problem.hyperplane_count() <= size as u64 {
         return direct::decide(run);
@@ -35,9 +35,9 @@ pub(super) fn decide(run: &mut Run) -> Flow<()> {
 }
 
 /// There are at most log2 m of these, so they add only a constant factor to the paper's bound.
-fn quick_rounds(run: &mut Run, inference: &mut Inference, size: usize) -> Flow<()> {
-    /// The rounds end when they find less than this part of a sample.
-    const FEW: usize = 16;
+fn quick_rounds(run: &mut EngineRun, inference: &mut Inference, size: usize) -> Flow<()> {
+    /// The rounds end when they find at most one part in this many of a sample. A guess.
+    const LAST_SAMPLE_DIVISOR: usize = 16;
     // With no facts yet, every row is open.
     let ranks = inference.draw_many(run, size, Effort::Certificates)?;
     ask_and_sort(run, inference, &ranks, inference.unsettled() as f64)?;
@@ -49,7 +49,7 @@ fn quick_rounds(run: &mut Run, inference: &mut Inference, size: usize) -> Flow<(
             ask_and_sort(run, inference, &ranks, open)?;
             run.end_round(inference.unsettled());
         }
-        if ranks.len() <= size / FEW {
+        if ranks.len() <= size / LAST_SAMPLE_DIVISOR {
             inference.certify_from(center)?;
             return ask_uncertified(run, inference);
         }
@@ -60,7 +60,8 @@ fn quick_rounds(run: &mut Run, inference: &mut Inference, size: usize) -> Flow<(
 
 /// Settles the rows that have a certificate, and asks the others if they are few, as they are on ordinary
 /// input. About half of them are open, and each would take a slow linear program.
-fn ask_uncertified(run: &mut Run, inference: &mut Inference) -> Flow<()> {
+fn ask_uncertified(run: &mut EngineRun, inference: &mut Inference) -> Flow<()> {
+    /// The most rows that count as few, for each coordinate. A guess.
     const MAX_PER_COORDINATE: usize = 8;
     let most = MAX_PER_COORDINATE * run.problem.dimension();
     let ranks = inference.draw_many(run, most, Effort::Certificates)?;
@@ -73,7 +74,7 @@ fn ask_uncertified(run: &mut Run, inference: &mut Inference) -> Flow<()> {
 }
 
 /// The paper's rounds, each on a uniform sample of the open rows, until no row is open.
-fn uniform_rounds(run: &mut Run, inference: &mut Inference, mut size: usize) -> Flow<()> {
+fn uniform_rounds(run: &mut EngineRun, inference: &mut Inference, mut size: usize) -> Flow<()> {
     let mut last_open = None;
     loop {
         let deduced_before = inference.deduced();
@@ -95,25 +96,30 @@ fn uniform_rounds(run: &mut Run, inference: &mut Inference, mut size: usize) -> 
 }
 
 /// Asks a sample of about `open` rows, and sorts it if that costs less than asking the rest.
-fn ask_and_sort(run: &mut Run, inference: &mut Inference, ranks: &[Rank], open: f64) -> Flow<()> {
+fn ask_and_sort(run: &mut EngineRun, inference: &mut Inference, ranks: &[Rank], open: f64) -> Flow<()> {
     let signs = inference.ask(run, ranks)?;
     if open <= (ranks.len() * ranks.len().ilog2() as usize) as f64 {
         return Ok(());
     }
     // A positive row plus a negative one may have a variable twice, so a balance sorts the two kinds apart.
     let mut lists = [Vec::new(), Vec::new()];
-    for (&rank, sign) in ranks.iter().zip(signs).filter(|(_, sign)| *sign != Sign::Zero) {
+    for (&rank, sign) in ranks.iter().zip(signs) {
+        if sign == Sign::Zero {
+            continue;
+        }
         let list = usize::from(run.options.balance && sign == Sign::Negative);
         lists[list].push(run.problem.row(rank).times(sign));
     }
     for sizes in lists {
-        sorted_differences(run, &sizes)?.into_iter().for_each(|fact| inference.learn(fact));
+        for fact in sorted_differences(run, &sizes)? {
+            inference.learn(fact);
+        }
     }
     Ok(inference.check_consistent()?)
 }
 
 /// Sorts some forms, and gives the difference of each from the one before.
-fn sorted_differences(run: &mut Run, sizes: &[Linear]) -> Result<Vec<Fact>, Error> {
+fn sorted_differences(run: &mut EngineRun, sizes: &[Linear]) -> Result<Vec<Fact>, Error> {
     let difference = |a: usize, b: usize| &sizes[a] - &sizes[b];
     let groups = sort(sizes.len(), difference, rounds::economy(run), &mut |forms| run.ask(forms))?;
     let ties = groups.iter().flat_map(|group| group[1..].iter().map(|&item| (item, group[0], Sign::Zero)));

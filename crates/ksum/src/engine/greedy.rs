@@ -3,17 +3,18 @@
 
 use super::direct;
 use super::inference::Inference;
-use super::run::{Flow, Run};
+use super::run::{EngineRun, Flow};
 use crate::cell::cone::Effort;
 
-pub(super) fn decide(run: &mut Run) -> Flow<()> {
+pub(super) fn decide(run: &mut EngineRun) -> Flow<()> {
     if run.problem.sum().is_some_and(|sum| sum.k == 1 || sum.k == sum.n) {
         // Each row has a variable to itself, so none follows from the others.
         return direct::decide(run);
     }
     let mut inference = Inference::new(run)?;
     // The method has no rounds. These only show its progress.
-    let (round, mut asked) = (2 * run.problem.dimension(), 0);
+    let round = 2 * run.problem.dimension();
+    let mut asked = 0;
     // An answer seldom settles one of so few other open rows.
     let batch = if run.options.few_batches { run.problem.dimension().div_ceil(2) } else { 1 };
     loop {

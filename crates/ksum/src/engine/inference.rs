@@ -6,7 +6,7 @@
 use rand::RngExt;
 
 use super::rounds;
-use super::run::{Flow, Run};
+use super::run::{EngineRun, Flow};
 use crate::cell::cone::{Center, Cone, Deduction, Effort, VariableOrder};
 use crate::cell::simplex::Simplex;
 use crate::error::{Error, Stop};
@@ -16,25 +16,27 @@ use crate::problem::{Problem, Rank, RowSet};
 use crate::proof::cone::{ConeStep, Fact, RowSum, sign_of_sum};
 use crate::proof::step::Step;
 
-/// A basis is tried on all open rows if it settles at least two among this many.
+/// A basis is tried on all open rows if it settles at least two among this many. A guess.
 const PROBES: usize = 256;
-/// In fewer dimensions than this, linear programs are fast enough, and the cone needs no centre.
+/// In fewer dimensions than this, linear programs are fast enough, and the cone needs no centre. A guess.
 pub(super) const LEAST_CENTERED_DIMENSION: usize = 40;
 /// A sign, a place among the undrawn rows, and one on the stack of rows to spread from.
 const BYTES_PER_ROW: f64 = 17.0;
-/// The factorisations and exact bases, for each square of the dimension.
+/// The factorisations and exact bases, for each square of the dimension. A rough estimate.
 const BYTES_PER_SQUARE: f64 = 256.0;
-/// The time to settle one row by a swap.
+/// The time to settle one row by a swap. A rough estimate.
 const SECONDS_PER_ROW: f64 = 1e-6;
-/// The time of a linear program in floats, for each cube of the dimension.
+/// The time of a linear program in floats, for each cube of the dimension. A rough estimate.
 const SEARCH_SECONDS: f64 = 3e-9;
-/// The time to make its multipliers exact, for each square of the dimension and each bit of a row.
+/// The time to make its multipliers exact, for each square of the dimension and each bit of a row. A rough
+/// estimate.
 const LIFT_SECONDS: f64 = 4e-9;
-/// About how many tuples need a linear program on hostile input, for each coordinate, beside m/d others.
+/// About how many tuples need a linear program on hostile input, for each coordinate, beside m/d others. A
+/// rough estimate.
 const SEARCHES_PER_COORDINATE: f64 = 100.0;
 
 /// A row that was settled on its own, and not by a swap from another.
-struct Seed {
+struct SeedRow {
     rank: Rank,
     sign: Sign,
     /// `None` if the cone certified the sign. Most seeds are left out of the proof, so the sum is made later.
@@ -52,7 +54,7 @@ pub(super) struct Inference<'a> {
     /// The rows not yet drawn. Some may be settled.
     undrawn: Vec<Rank>,
     /// For the proof: the seeds, and the bytes that they take.
-    seeds: Vec<Seed>,
+    seeds: Vec<SeedRow>,
     seed_bytes: u64,
     /// The rows drawn that the cone settled.
     deduced: u64,
@@ -64,13 +66,13 @@ pub(super) struct Inference<'a> {
 
 impl<'a> Inference<'a> {
     /// Refuses a problem that is too large.
-    pub(super) fn new(run: &Run<'a>) -> Result<Self, Error> {
+    pub(super) fn new(run: &EngineRun<'a>) -> Result<Self, Error> {
         let problem = run.problem;
         admit(run, problem)?;
         let count = problem.hyperplane_count();
-        // These may take gigabytes, so they are filled with an eye on the clock.
-        let (mut signs, mut undrawn) =
-            (Vec::with_capacity(count as usize), Vec::with_capacity(count as usize));
+        // These may take gigabytes, so the limits are checked while they are filled.
+        let mut signs = Vec::with_capacity(count as usize);
+        let mut undrawn = Vec::with_capacity(count as usize);
         for ranks in problem.every_row().chunks(1 << 16) {
             run.watch.check()?;
             undrawn.extend_from_slice(&ranks);
@@ -122,11 +124,13 @@ impl<'a> Inference<'a> {
     /// rows there are. The rows that it passes over stay undrawn.
     pub(super) fn draw_cutting(
         &mut self,
-        run: &mut Run,
+        run: &mut EngineRun,
         center: &Center,
         size: usize,
     ) -> Flow<(Vec<Rank>, f64)> {
-        let (mut ranks, mut terms, total) = (Vec::new(), Vec::new(), self.undrawn.len());
+        let mut ranks = Vec::new();
+        let mut terms = Vec::new();
+        let total = self.undrawn.len();
         // The rows before this position have been passed over.
         let mut passed = 0;
         while ranks.len() < size && passed < self.undrawn.len() {
@@ -150,8 +154,14 @@ impl<'a> Inference<'a> {
 
     /// Up to `size` random rows that this much effort does not settle, which the caller must ask.
     /// There are none once every row is settled.
-    pub(super) fn draw_many(&mut self, run: &mut Run, size: usize, effort: Effort) -> Flow<Vec<Rank>> {
-        (0..size).map_while(|_| self.draw(run, effort).transpose()).collect()
+    pub(super) fn draw_many(&mut self, run: &mut EngineRun, size: usize, effort: Effort) -> Flow<Vec<Rank>> {
+        let mut ranks = Vec::new();
+        while ranks.len() < size
+            && let Some(rank) = self.draw(run, effort)?
+        {
+            ranks.push(rank);
+        }
+        Ok(ranks)
     }
 
     /// Returns drawn rows that will not be asked now.
@@ -161,7 +171,7 @@ impl<'a> Inference<'a> {
         self.ordered_facts = 0;
     }
 
-    fn draw(&mut self, run: &mut Run, effort: Effort) -> Flow<Option<Rank>> {
+    fn draw(&mut self, run: &mut EngineRun, effort: Effort) -> Flow<Option<Rank>> {
         while !self.undrawn.is_empty() {
             let position = run.rng.random_range(0..self.undrawn.len() as u64);
             let rank = self.undrawn.swap_remove(position as usize);
@@ -172,10 +182,10 @@ impl<'a> Inference<'a> {
             run.tick()?;
             let row = run.problem.row(rank);
             let seed = match self.cone.certified_sign(&row) {
-                Some(sign) => Seed { rank, sign, sum: None },
+                Some(sign) => SeedRow { rank, sign, sum: None },
                 None if effort == Effort::Certificates => return Ok(Some(rank)),
                 None => match self.cone.deduce_thoroughly(&row)? {
-                    Some(Deduction { sign, sum }) => Seed { rank, sign, sum: Some(sum) },
+                    Some(Deduction { sign, sum }) => SeedRow { rank, sign, sum: Some(sum) },
                     None => return Ok(Some(rank)),
                 },
             };
@@ -193,14 +203,14 @@ impl<'a> Inference<'a> {
     }
 
     /// Asks the signs of drawn rows, and learns them.
-    pub(super) fn ask(&mut self, run: &mut Run, ranks: &[Rank]) -> Flow<Vec<Sign>> {
+    pub(super) fn ask(&mut self, run: &mut EngineRun, ranks: &[Rank]) -> Flow<Vec<Sign>> {
         let signs = run.ask_rows(ranks)?;
         for (&rank, &sign) in ranks.iter().zip(&signs) {
             let sum = Linear::coordinate(self.cone.learn(Fact::upright(run.problem.row(rank), sign)));
             self.settle(run, rank, sign)?;
             if self.order.is_some() {
                 let sum = if sign == Sign::Negative { -sum } else { sum };
-                self.keep_seed(run, Seed { rank, sign, sum: Some(sum) })?;
+                self.keep_seed(run, SeedRow { rank, sign, sum: Some(sum) })?;
             }
         }
         Ok(signs)
@@ -212,7 +222,7 @@ impl<'a> Inference<'a> {
     }
 
     /// Writes the proof's step, once every row is settled.
-    pub(super) fn finish(mut self, run: &mut Run) -> Flow<()> {
+    pub(super) fn finish(mut self, run: &mut EngineRun) -> Flow<()> {
         self.check_consistent()?;
         if run.options.proof && self.order.is_some() {
             // A row that an earlier or a later one reaches by swaps needs no sum of its own.
@@ -227,8 +237,9 @@ impl<'a> Inference<'a> {
                 }
             }
         }
-        let (mut rows, mut bytes) = (Vec::new(), 0);
-        for Seed { rank, sum, .. } in self.seeds {
+        let mut rows = Vec::new();
+        let mut bytes = 0;
+        for SeedRow { rank, sum, .. } in self.seeds {
             run.watch.check()?;
             let certified = || Some(self.cone.certified_sum(&run.problem.row(rank))?.sum);
             let sum = sum.or_else(certified).expect("a form that was certified once always is");
@@ -243,7 +254,7 @@ impl<'a> Inference<'a> {
         Ok(())
     }
 
-    fn settle(&mut self, run: &mut Run, rank: Rank, sign: Sign) -> Flow<()> {
+    fn settle(&mut self, run: &mut EngineRun, rank: Rank, sign: Sign) -> Flow<()> {
         spread(&mut self.signs, &mut self.order, rank, sign, |rank, sign| {
             self.unsettled -= 1;
             if self.unsettled.is_multiple_of(256) {
@@ -253,23 +264,26 @@ impl<'a> Inference<'a> {
         })
     }
 
-    fn keep_seed(&mut self, run: &Run, seed: Seed) -> Result<(), Stop> {
+    fn keep_seed(&mut self, run: &EngineRun, seed: SeedRow) -> Result<(), Stop> {
         if run.options.proof {
-            self.seed_bytes += size_of::<Seed>() as u64 + seed.sum.as_ref().map_or(0, sum_bytes);
+            self.seed_bytes += size_of::<SeedRow>() as u64 + seed.sum.as_ref().map_or(0, sum_bytes);
             self.seeds.push(seed);
         }
         if self.seed_bytes > run.memory / 2 { Err(Stop::Memory) } else { Ok(()) }
     }
 
     /// Orders more variables, and settles the rows that are now a swap away from a settled one.
-    fn refine_order(&mut self, run: &mut Run, effort: Effort) -> Flow<()> {
+    fn refine_order(&mut self, run: &mut EngineRun, effort: Effort) -> Flow<()> {
         if self.ordered_facts == self.cone.facts().len() {
             return Ok(());
         }
         self.ordered_facts = self.cone.facts().len();
         self.next_shortcut = self.deduced + run.problem.variables() as u64;
-        self.order.iter_mut().try_for_each(|order| order.refine(&mut self.cone, effort))?;
-        let (mut undrawn, mut neighbours) = (std::mem::take(&mut self.undrawn), Vec::new());
+        if let Some(order) = &mut self.order {
+            order.refine(&mut self.cone, effort)?;
+        }
+        let mut undrawn = std::mem::take(&mut self.undrawn);
+        let mut neighbours = Vec::new();
         for ranks in undrawn.chunks(1024) {
             run.tick()?;
             for &rank in ranks {
@@ -287,8 +301,10 @@ impl<'a> Inference<'a> {
     }
 
     /// Tries the facts that settled one row on all the others. In few dimensions they settle many.
-    fn share_basis(&mut self, run: &mut Run, sum: &Linear) -> Flow<()> {
-        let (problem, watch, facts) = (run.problem, run.watch.clone(), self.cone.facts());
+    fn share_basis(&mut self, run: &mut EngineRun, sum: &Linear) -> Flow<()> {
+        let problem = run.problem;
+        let watch = run.watch.clone();
+        let facts = self.cone.facts();
         // After a failure the wait grows with the work done, so failures take a small share of the time.
         self.next_shortcut = self.deduced + 1 + self.deduced / 16;
         let zeros = facts.iter().filter(|fact| fact.sign == Sign::Zero);
@@ -297,14 +313,14 @@ impl<'a> Inference<'a> {
         let test = |ranks: &[Rank]| simplex.signs(problem, ranks, &watch);
         let open = RowSet::Listed(std::mem::take(&mut self.undrawn));
         let probes = rounds::sample(run, &open, PROBES);
-        let pays = test(&probes).into_iter().flatten().count() >= 2;
-        let left = if pays { rounds::sift(run, &open, &[], test)? } else { open.clone() };
-        if pays {
+        let is_worthwhile = test(&probes).into_iter().flatten().count() >= 2;
+        let left = if is_worthwhile { rounds::sift(run, &open, &[], test)? } else { open.clone() };
+        if is_worthwhile {
             self.unsettled -= open.len() - left.len();
             self.next_shortcut = self.deduced + 1;
             run.record(|| Step::Simplex { facets: simplex.into_facets() });
         }
-        self.undrawn = left.slice(0, usize::MAX).into_owned();
+        self.undrawn = left.to_vec();
         Ok(())
     }
 }
@@ -317,7 +333,8 @@ fn spread(
     sign: Sign,
     mut report: impl FnMut(Rank, Sign) -> Flow<()>,
 ) -> Flow<()> {
-    let (mut stack, mut neighbours) = (Vec::new(), Vec::new());
+    let mut stack = Vec::new();
+    let mut neighbours = Vec::new();
     if signs[rank as usize].is_none() {
         signs[rank as usize] = Some(sign);
         stack.push(rank);
@@ -326,7 +343,8 @@ fn spread(
         let sign = signs[rank as usize].expect("a row gets its sign before it is stacked");
         report(rank, sign)?;
         let Some(order) = order else { continue };
-        order.neighbours(rank, (sign != Sign::Zero).then_some(-sign), &mut neighbours);
+        let unwanted = if sign == Sign::Zero { None } else { Some(-sign) };
+        order.neighbours(rank, unwanted, &mut neighbours);
         for &(next, gain) in &neighbours {
             if signs[next as usize].is_none() {
                 signs[next as usize] = sign_of_sum(sign, gain);
@@ -341,8 +359,9 @@ fn sum_bytes(sum: &Linear) -> u64 {
     sum.terms().len() as u64 * (size_of::<(usize, Integer)>() + sum.bits() / 8) as u64
 }
 
-fn admit(run: &Run, problem: &Problem) -> Result<(), Error> {
-    let (rows, size) = (problem.hyperplane_count() as f64, problem.dimension() as f64);
+fn admit(run: &EngineRun, problem: &Problem) -> Result<(), Error> {
+    let rows = problem.hyperplane_count() as f64;
+    let size = problem.dimension() as f64;
     let searches =
         if problem.sum().is_some() { rows.min(SEARCHES_PER_COORDINATE * size + rows / size) } else { rows };
     let (terms, bits) = rounds::row_size(problem);

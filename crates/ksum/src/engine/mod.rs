@@ -1,4 +1,4 @@
-//! The decision trees. An engine learns of the numbers only by asking its [`Run`].
+//! The decision trees. An engine learns of the numbers only by asking its [`EngineRun`].
 
 mod attempts;
 mod auto;
@@ -23,15 +23,16 @@ pub use decision::{DecideProgress, Decision, Round};
 pub use options::{DecideOptions, Engine, Walls};
 
 use crate::error::Error;
-use crate::message::{Message, MessageKind, Setting};
+use crate::message;
+use crate::message::{MessageKind, Setting};
 use crate::oracle::{ErrorModel, Oracle};
 use crate::problem::Problem;
 use crate::threads::Threads;
-use run::{Flow, Run};
+use run::{EngineRun, Flow};
 
 /// Decides which of the problem's hyperplanes the oracle's point lies on, from few questions.
 ///
-/// A limit that ends the run early is no error: see [`Decision::stop`].
+/// A limit that ends the run early is not an error: see [`Decision::stop`].
 ///
 /// ```
 /// use ksum::{DecideOptions, KnownValues, Number, Problem, decide};
@@ -43,20 +44,27 @@ use run::{Flow, Run};
 /// assert_eq!(decision.solutions().collect::<Vec<_>>(), [[0, 4, 6], [3, 5, 7]]);
 /// # Ok::<(), ksum::Error>(())
 /// ```
+///
+/// # Errors
+/// [`Error::Invalid`] or [`Error::InvalidRequest`] if the options do not suit the problem or the oracle.
+/// [`Error::TooLarge`], before any question, if the engine would need too much memory or time.
+/// [`Error::Oracle`] if the oracle fails, and [`Error::Contradiction`] if its answers cannot all be true.
 pub fn decide(
     problem: &Problem,
     oracle: &mut dyn Oracle,
     options: &DecideOptions,
 ) -> Result<Decision, Error> {
-    options.run(problem, oracle).map_err(|error| match error {
-        Error::Refused(_) => error.into_plain(),
-        _ => error,
-    })
+    match options.run(problem, oracle) {
+        Err(error @ Error::Refused(_)) => Err(error.into_plain()),
+        outcome => outcome,
+    }
 }
 
 impl DecideOptions {
-    /// Like [`decide`], but a problem that is too large for the engine is [`Error::Refused`], which has the
-    /// estimate as data, and not [`Error::TooLarge`].
+    /// Like [`decide`], with a refusal's estimate as data.
+    ///
+    /// # Errors
+    /// Those of [`decide`], except that a problem that is too large for the engine is [`Error::Refused`].
     pub fn run(&self, problem: &Problem, oracle: &mut dyn Oracle) -> Result<Decision, Error> {
         run_checked(problem, oracle, self)
     }
@@ -71,18 +79,20 @@ fn run_checked(
     balance::check(problem, options)?;
     let threads = Threads::new(&options.limits)?;
     let Some(model) = ErrorModel::new(options.error_rate, options.risk)? else {
-        let mut run = Run::new(problem, oracle, options, &threads);
+        let mut run = EngineRun::new(problem, oracle, options, &threads);
         let outcome = run_engine(&mut run);
         return run.finish(outcome);
     };
     let proving = options.clone().with_proof();
     let mut decision =
-        attempts::decide(Run::with_votes(problem, oracle, &proving, &threads, model), run_engine)?;
-    decision.proof.take_if(|_| !options.proof);
+        attempts::decide(EngineRun::with_votes(problem, oracle, &proving, &threads, model), run_engine)?;
+    if !options.proof {
+        decision.proof = None;
+    }
     Ok(decision)
 }
 
-fn run_engine(run: &mut Run) -> Flow<()> {
+fn run_engine(run: &mut EngineRun) -> Flow<()> {
     let engine = match run.options.engine {
         Engine::Auto => auto::decide,
         Engine::Isotropic => isotropic::decide,
@@ -100,18 +110,21 @@ fn run_engine(run: &mut Run) -> Flow<()> {
 
 fn check_request(problem: &Problem, oracle: &dyn Oracle, options: &DecideOptions) -> Result<(), Error> {
     let n = problem.variables();
-    let fault = match oracle.variables() {
-        Some(values) if values != n => {
-            format!("the problem has {n} variables, but there are {values} values")
-        }
-        _ if options.signs && problem.k().is_some() => "a position vector needs explicit hyperplanes".into(),
-        _ if options.sample == Some(0) => "a sample needs at least one row".into(),
-        _ if options.balance && !problem.has_rational_coefficients() => {
-            let message =
-                Message::of(MessageKind::Conflict, "irrational coefficients cannot be combined with ");
-            return Err(Error::from(message.then_setting(Setting::on("balance"))));
-        }
-        _ => return Ok(()),
-    };
-    Err(Error::of(MessageKind::Invalid, fault))
+    if let Some(values) = oracle.variables()
+        && values != n
+    {
+        let cause = format!("the problem has {n} variables, but there are {values} values");
+        return Err(Error::of(MessageKind::Invalid, cause));
+    }
+    if options.signs && problem.k().is_some() {
+        return Err(Error::of(MessageKind::Invalid, "a position vector needs explicit hyperplanes"));
+    }
+    if options.sample == Some(0) {
+        return Err(Error::of(MessageKind::Invalid, "a sample needs at least one row"));
+    }
+    if options.balance && !problem.has_rational_coefficients() {
+        let balance = Setting::on("balance");
+        return Err(message!(Conflict, "irrational coefficients cannot be combined with {}", balance).into());
+    }
+    Ok(())
 }

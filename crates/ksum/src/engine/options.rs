@@ -8,6 +8,7 @@ use super::decision::DecideProgress;
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::message::MessageKind;
+use crate::words::{ListStyle, listed};
 
 /// A way to choose questions. All give the same answer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -70,13 +71,11 @@ impl FromStr for Engine {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        Engine::ALL.iter().copied().find(|engine| engine.name() == name).ok_or_else(|| {
-            let names: Vec<_> = Engine::ALL.iter().map(|engine| engine.name()).collect();
-            Error::of(
-                MessageKind::Invalid,
-                format!("there is no engine {name:?}; choose from {}", names.join(", ")),
-            )
-        })
+        if let Some(&engine) = Engine::ALL.iter().find(|engine| engine.name() == name) {
+            return Ok(engine);
+        }
+        let names = listed(Engine::ALL, ListStyle::Whole);
+        Err(Error::of(MessageKind::Invalid, format!("there is no engine {name:?}; choose from {names}")))
     }
 }
 
@@ -89,7 +88,7 @@ pub enum Walls {
     Rounded,
     /// Exact, as in the paper. Their coefficients explode as n grows.
     Exact,
-    /// The algorithm as printed: exact walls, the paper's sample size, and nothing trimmed or dropped.
+    /// The algorithm as published: exact walls, the paper's sample size, and nothing trimmed or dropped.
     Paper,
 }
 

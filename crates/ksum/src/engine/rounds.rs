@@ -8,7 +8,7 @@ use rand::RngExt;
 use rustc_hash::FxHashSet;
 
 use super::direct;
-use super::run::{Flow, Run};
+use super::run::{EngineRun, Flow};
 use crate::cell::anchor;
 use crate::cell::ask::Economy;
 use crate::error::Stop;
@@ -22,11 +22,11 @@ pub(super) trait Cutter {
     fn break_even(&self) -> u64;
 
     /// One round. It must settle at least one row, and gives those that stay open.
-    fn cut(&mut self, run: &mut Run, open: &RowSet) -> Flow<RowSet>;
+    fn cut(&mut self, run: &mut EngineRun, open: &RowSet) -> Flow<RowSet>;
 }
 
-/// Settles all of `open`: by rounds while they pay, and then directly.
-pub(super) fn narrow(run: &mut Run, mut open: RowSet, cutter: &mut impl Cutter) -> Flow<()> {
+/// Settles all of `open`: by rounds while they save questions, and then directly.
+pub(super) fn narrow(run: &mut EngineRun, mut open: RowSet, cutter: &mut impl Cutter) -> Flow<()> {
     while open.len() > cutter.break_even() {
         open = cutter.cut(run, &open)?;
         run.end_round(open.len());
@@ -35,7 +35,7 @@ pub(super) fn narrow(run: &mut Run, mut open: RowSet, cutter: &mut impl Cutter) 
 }
 
 /// Learns the anchor; asking again is free. If the point is the origin, settles `open` and gives `None`.
-pub(super) fn find_anchor(run: &mut Run, open: &RowSet) -> Flow<Option<Anchor>> {
+pub(super) fn find_anchor(run: &mut EngineRun, open: &RowSet) -> Flow<Option<Anchor>> {
     let anchor = anchor::find(run.problem.dimension(), &mut |forms| run.ask(forms))?;
     if anchor.is_none() {
         run.record(|| Step::Origin);
@@ -45,7 +45,7 @@ pub(super) fn find_anchor(run: &mut Run, open: &RowSet) -> Flow<Option<Anchor>> 
 }
 
 /// Up to `size` distinct open rows, chosen at random, ascending.
-pub(super) fn sample(run: &mut Run, open: &RowSet, size: usize) -> Vec<Rank> {
+pub(super) fn sample(run: &mut EngineRun, open: &RowSet, size: usize) -> Vec<Rank> {
     // Floyd's method, over u64 so that the choice is the same at any pointer width.
     let mut positions = FxHashSet::default();
     for last in open.len().saturating_sub(size as u64)..open.len() {
@@ -60,28 +60,31 @@ pub(super) fn sample(run: &mut Run, open: &RowSet, size: usize) -> Vec<Rank> {
 
 /// Runs `test` over batches of open rows on all threads, and hands each row's result to `visit`, in order.
 pub(super) fn scan<T: Send>(
-    run: &mut Run,
+    run: &mut EngineRun,
     open: &RowSet,
     test: impl Fn(&[Rank]) -> Vec<T> + Sync,
-    mut visit: impl FnMut(&mut Run, Rank, T) -> Flow<()>,
+    mut visit: impl FnMut(&mut EngineRun, Rank, T) -> Flow<()>,
 ) -> Flow<()> {
+    /// The rows that one thread tests between two checks of the limits. A guess.
     const BATCH: usize = 512;
     for ranks in open.chunks(128 * BATCH) {
         run.tick()?;
         let watch = &run.watch;
-        let tested = |batch: &[Rank]| watch.check().map(|()| test(batch));
+        let tested = |batch: &[Rank]| -> Result<_, Stop> {
+            watch.check()?;
+            Ok(test(batch))
+        };
         let results = run.threads.try_map(ranks.chunks(BATCH), tested);
-        ranks
-            .iter()
-            .zip(results?.into_iter().flatten())
-            .try_for_each(|(&rank, result)| visit(run, rank, result))?;
+        for (&rank, result) in ranks.iter().zip(results?.into_iter().flatten()) {
+            visit(run, rank, result)?;
+        }
     }
     Ok(())
 }
 
 /// Settles each open row to which `test` gives a sign, and gives the rest, less the ascending `asked`.
 pub(super) fn sift(
-    run: &mut Run,
+    run: &mut EngineRun,
     open: &RowSet,
     asked: &[Rank],
     test: impl Fn(&[Rank]) -> Vec<Option<Sign>> + Sync,
@@ -96,14 +99,16 @@ pub(super) fn sift(
 }
 
 /// The open rows that `frame` carries, and the others.
-pub(super) fn partition(run: &mut Run, frame: &Frame, open: &RowSet) -> Flow<(RowSet, RowSet)> {
-    let (problem, remainders) = (run.problem, frame.remainders());
+pub(super) fn partition(run: &mut EngineRun, frame: &Frame, open: &RowSet) -> Flow<(RowSet, RowSet)> {
+    let problem = run.problem;
+    let remainders = frame.remainders();
     if remainders.iter().all(|remainder| remainder.is_zero()) {
         return Ok((open.clone(), RowSet::Listed(Vec::new())));
     }
     let test =
         |ranks: &[Rank]| ranks.iter().map(|&rank| Frame::carries(&remainders, &problem.row(rank))).collect();
-    let (mut carried, mut others) = (Vec::new(), Vec::new());
+    let mut carried = Vec::new();
+    let mut others = Vec::new();
     scan(run, open, test, |run, rank, is_carried| {
         keep(run, if is_carried { &mut carried } else { &mut others }, rank)
     })?;
@@ -111,12 +116,12 @@ pub(super) fn partition(run: &mut Run, frame: &Frame, open: &RowSet) -> Flow<(Ro
 }
 
 /// Adds to a list of open rows, which may take half the engine's memory: the last round's is still there.
-pub(super) fn keep(run: &Run, list: &mut Vec<Rank>, rank: Rank) -> Flow<()> {
+pub(super) fn keep(run: &EngineRun, list: &mut Vec<Rank>, rank: Rank) -> Flow<()> {
     list.push(rank);
     if size_of_val(&list[..]) as u64 > run.memory / 2 { Err(Stop::Memory.into()) } else { Ok(()) }
 }
 
-pub(super) fn economy(run: &Run) -> Economy {
+pub(super) fn economy(run: &EngineRun) -> Economy {
     if run.options.few_batches { Economy::Batches } else { Economy::Questions }
 }
 
@@ -128,8 +133,12 @@ pub(super) fn questions_to_name_a_cell(problem: &Problem) -> u64 {
 /// The most terms, and the most bits in a coefficient, among some evenly spaced rows.
 pub(super) fn row_size(problem: &Problem) -> (f64, f64) {
     let count = problem.hyperplane_count();
-    let rows = (0..64).map(|part| problem.row((u128::from(count) * part / 64) as Rank));
-    rows.fold((1.0, 1.0), |(terms, bits), row| {
-        (f64::max(terms, row.terms().len() as f64), f64::max(bits, row.bits() as f64))
-    })
+    let mut terms = 1;
+    let mut bits = 1;
+    for part in 0..64 {
+        let row = problem.row((u128::from(count) * part / 64) as Rank);
+        terms = terms.max(row.terms().len());
+        bits = bits.max(row.bits());
+    }
+    (terms as f64, bits as f64)
 }

@@ -17,11 +17,12 @@ use crate::number::Sign;
 use crate::oracle::{Asker, Connection, Cost, ErrorModel, Oracle, Votes};
 use crate::problem::{Problem, Rank};
 use crate::proof::Proof;
+use crate::proof::check::MAX_SECONDS;
 use crate::proof::step::{Signs, Step};
 use crate::threads::Threads;
 use crate::words::format_bytes;
 
-/// The most rows whose signs are kept, to notice when one of them is later given another.
+/// The most rows whose signs are kept, to notice when one of them is later given another. A guess.
 const MAX_KNOWN_ROWS: usize = 1 << 16;
 
 /// Why an engine ends before every row is settled.
@@ -45,7 +46,7 @@ impl From<Stop> for Halt {
     }
 }
 
-pub(super) struct Run<'a> {
+pub(super) struct EngineRun<'a> {
     pub(super) problem: &'a Problem,
     pub(super) options: &'a DecideOptions,
     pub(super) rng: ChaCha8Rng,
@@ -65,7 +66,7 @@ pub(super) struct Run<'a> {
     queries_before_round: u64,
 }
 
-impl<'a> Run<'a> {
+impl<'a> EngineRun<'a> {
     pub(super) fn new(
         problem: &'a Problem,
         oracle: &'a mut dyn Oracle,
@@ -73,25 +74,26 @@ impl<'a> Run<'a> {
         threads: &'a Threads,
     ) -> Self {
         let budget = options.limits.memory_budget();
+        let has_votes = options.error_rate.is_some_and(|rate| rate > 0.0);
+        // A quarter of the budget remembers answers. With votes, two thirds of that go to the tallies.
+        let answer_memory = if has_votes { budget / 12 } else { budget / 4 };
+        let signs =
+            if options.signs { Some(vec![Sign::Zero; problem.hyperplane_count() as usize]) } else { None };
         let mut connection = Connection::new(oracle);
-        (connection.balance, connection.few_batches) = (options.balance, options.few_batches);
-        Run {
+        connection.balance = options.balance;
+        connection.few_batches = options.few_batches;
+        EngineRun {
             problem,
             options,
             rng: ChaCha8Rng::seed_from_u64(options.seed),
             watch: options.limits.start(),
             threads,
             memory: budget / 2,
-            asker: Asker::new(
-                problem,
-                connection,
-                None,
-                budget / if options.error_rate.is_some_and(|rate| rate > 0.0) { 12 } else { 4 },
-            ),
+            asker: Asker::new(problem, connection, None, answer_memory),
             known_rows: FxHashMap::default(),
             estimated_seconds: Cell::new(0.0),
             solutions: Vec::new(),
-            signs: options.signs.then(|| vec![Sign::Zero; problem.hyperplane_count() as usize]),
+            signs,
             steps: Vec::new(),
             rounds: Vec::new(),
             queries_before_round: 0,
@@ -106,7 +108,7 @@ impl<'a> Run<'a> {
         threads: &'a Threads,
         model: ErrorModel,
     ) -> Self {
-        let mut run = Run::new(problem, oracle, options, threads);
+        let mut run = EngineRun::new(problem, oracle, options, threads);
         let rows = problem.hyperplane_count();
         let expected = rows.min(problem.dimension() as u64 * u64::from(rows.max(2).ilog2()));
         run.asker.votes =
@@ -120,7 +122,9 @@ impl<'a> Run<'a> {
         self.rng = ChaCha8Rng::seed_from_u64(self.options.seed);
         self.known_rows.clear();
         self.solutions.clear();
-        self.signs.iter_mut().for_each(|signs| signs.fill(Sign::Zero));
+        if let Some(signs) = &mut self.signs {
+            signs.fill(Sign::Zero);
+        }
         self.steps.clear();
         self.rounds.clear();
         self.queries_before_round = 0;
@@ -158,25 +162,27 @@ impl<'a> Run<'a> {
     }
 
     /// Refuses, before any question, a job that needs about `bytes` of tables or `seconds` of one core.
-    /// Both must be reckoned from the problem alone. A time limit lifts the limit on seconds.
+    /// Both must be estimated from the problem alone. A time limit lifts the limit on seconds.
     pub(super) fn admit(&self, bytes: f64, seconds: f64) -> Result<(), Error> {
-        const MAX_SECONDS: f64 = 6.0 * 3600.0;
-        let (need, estimate, (advice, setting)) = if bytes > self.memory as f64 {
-            let [needed, limit] = [2.0 * bytes, 2.0 * self.memory as f64];
+        if bytes > self.memory as f64 {
+            let needed = 2.0 * bytes;
+            let limit = 2.0 * self.memory as f64;
             let need =
                 format!("a memory budget of about {}, not {}", format_bytes(needed), format_bytes(limit));
-            (need, Estimate::Bytes { needed, limit }, ("or raise", "memory"))
-        } else if seconds > MAX_SECONDS && self.options.limits.time_limit().is_none() {
-            let estimate = Estimate::Seconds { needed: seconds, limit: MAX_SECONDS };
-            (
-                format!("about {:.0} hours", seconds / 3600.0),
-                estimate,
-                ("or start anyway with a time limit, set by", "time_limit"),
-            )
-        } else {
-            self.estimated_seconds.set(seconds);
-            return Ok(());
-        };
+            let message = self.too_large(&need, Estimate::Bytes { needed, limit });
+            return Err(message.with_remedy("or raise", Setting::named("memory")).into());
+        }
+        if seconds > MAX_SECONDS && self.options.limits.time_limit().is_none() {
+            let need = format!("about {:.0} hours", seconds / 3600.0);
+            let message = self.too_large(&need, Estimate::Seconds { needed: seconds, limit: MAX_SECONDS });
+            let advice = "or start anyway with a time limit, set by";
+            return Err(message.with_remedy(advice, Setting::named("time_limit")).into());
+        }
+        self.estimated_seconds.set(seconds);
+        Ok(())
+    }
+
+    fn too_large(&self, need: &str, estimate: Estimate) -> Message {
         let other = if self.options.engine == Engine::Auto { "" } else { "the auto engine, " };
         let text = format!(
             "too large: for {} hyperplanes in {} variables the {} engine needs {need}; \
@@ -185,8 +191,7 @@ impl<'a> Run<'a> {
             self.problem.variables(),
             self.options.engine,
         );
-        let message = Message::of(MessageKind::TooLarge, text).with_estimate(estimate);
-        Err(Error::from(message.with_remedy(advice, Setting::named(setting))))
+        Message::of(MessageKind::TooLarge, text).with_estimate(estimate)
     }
 
     /// Reports progress, and fails if it is time to stop.
@@ -256,13 +261,15 @@ impl<'a> Run<'a> {
         }
         self.remember(rank, sign);
         self.solutions.push(rank);
-        // A proof spells each solution out.
-        let bytes_each = if self.options.proof { 48 + 8 * self.problem.k().unwrap_or(1) as u64 } else { 8 };
-        match self.solutions.len() as u64 * bytes_each {
-            _ if !self.options.all => Err(Halt::Found),
-            bytes if bytes > self.memory / 2 => Err(Stop::Memory.into()),
-            _ => Ok(()),
+        if !self.options.all {
+            return Err(Halt::Found);
         }
+        // A proof lists the indices of each solution.
+        let bytes_each = if self.options.proof { 48 + 8 * self.problem.k().unwrap_or(1) as u64 } else { 8 };
+        if self.solutions.len() as u64 * bytes_each > self.memory / 2 {
+            return Err(Stop::Memory.into());
+        }
+        Ok(())
     }
 
     /// Adds a step to the proof, if one is wanted. Only a complete answer uses the steps.
@@ -289,7 +296,7 @@ impl<'a> Run<'a> {
         self.decision(outcome)
     }
 
-    /// The same, for a run that may [restart](Run::restart).
+    /// The same, for a run that may [restart](EngineRun::restart).
     pub(super) fn decision(&mut self, outcome: Flow<()>) -> Result<Decision, Error> {
         let (complete, stop) = match outcome {
             Ok(()) => (true, None),
@@ -301,19 +308,23 @@ impl<'a> Run<'a> {
         if self.cost().queries > self.queries_before_round || remaining < self.remaining() {
             self.end_round(remaining);
         }
-        let (problem, mut solutions, steps) =
-            (self.problem, take(&mut self.solutions), take(&mut self.steps));
+        let problem = self.problem;
+        let mut solutions = take(&mut self.solutions);
+        let steps = take(&mut self.steps);
         solutions.sort_unstable();
         solutions.dedup();
         if problem.sums().len() > 1 {
             // Ranks go by size first. This sort merges the sizes.
             solutions.sort_by_key(|&rank| problem.indices(rank));
         }
-        let signs = self.signs.clone().filter(|_| complete);
-        let proof = self.options.proof.then(|| match complete {
-            true => Proof::complete(problem, &solutions, signs.as_deref(), steps),
-            false => Proof::partial(problem, &solutions),
-        });
+        let signs = if complete { self.signs.clone() } else { None };
+        let proof = if !self.options.proof {
+            None
+        } else if complete {
+            Some(Proof::complete(problem, &solutions, signs.as_deref(), steps))
+        } else {
+            Some(Proof::partial(problem, &solutions))
+        };
         let Cost { queries, batches, max_terms, max_bits } = self.cost();
         Ok(Decision {
             problem: problem.clone(),

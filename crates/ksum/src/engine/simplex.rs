@@ -8,29 +8,33 @@ use rand::seq::SliceRandom;
 
 use super::rounds::row_size;
 use super::rounds::{self, Cutter};
-use super::run::{Flow, Run};
+use super::run::{EngineRun, Flow};
 use crate::cell::simplex::build;
 use crate::problem::{Rank, RowSet};
 use crate::proof::cone::Fact;
 use crate::proof::step::Step;
 
-/// A round that keeps more than this percentage of the rows doubles the sample.
+/// A round that keeps more than this percentage of the rows doubles the sample. A guess.
 const BAD_PERCENTAGE: u128 = 70;
-/// The time to test one row against the corners, over all rounds.
+/// The time to test one row against the corners, over all rounds. A rough estimate.
 const SECONDS_PER_ROW: f64 = 1e-6;
-/// The time of the exact linear programs, for each bit of a coefficient and each fifth power of the dimension.
+/// The time of the exact linear programs, for each bit of a coefficient and each fifth power of the
+/// dimension. A rough estimate.
 const PIVOTING_SECONDS: f64 = 1e-7;
-/// The memory of the exact walls, for each bit of a coefficient and each fourth power of the dimension.
+/// The memory of the exact walls, for each bit of a coefficient and each fourth power of the dimension. A
+/// rough estimate.
 const WALL_BYTES: f64 = 2.0;
 
-pub(super) fn decide(run: &mut Run) -> Flow<()> {
-    let (open, dimension) = (run.problem.every_row(), run.problem.dimension() as u64);
+pub(super) fn decide(run: &mut EngineRun) -> Flow<()> {
+    let open = run.problem.every_row();
+    let dimension = run.problem.dimension() as u64;
     let mut cutter =
         SimplexCutter { sample: 2 * dimension * dimension, tournament_questions: 5 * dimension * dimension };
     if open.len() <= cutter.break_even() {
         return super::direct::decide(run);
     }
-    let (rows, size) = (open.len() as f64, dimension as f64);
+    let rows = open.len() as f64;
+    let size = dimension as f64;
     let (_, bits) = row_size(run.problem);
     let bytes = size_of::<Rank>() as f64 * rows + WALL_BYTES * bits * size.powi(4);
     run.admit(bytes, SECONDS_PER_ROW * rows + PIVOTING_SECONDS * bits * size.powi(5))?;
@@ -49,8 +53,9 @@ impl Cutter for SimplexCutter {
         self.sample.saturating_add(self.tournament_questions) / 3 * 4
     }
 
-    fn cut(&mut self, run: &mut Run, open: &RowSet) -> Flow<RowSet> {
-        let (problem, watch) = (run.problem, run.watch.clone());
+    fn cut(&mut self, run: &mut EngineRun, open: &RowSet) -> Flow<RowSet> {
+        let problem = run.problem;
+        let watch = run.watch.clone();
         let ranks = rounds::sample(run, open, self.sample as usize);
         let signs = run.ask_rows(&ranks)?;
         let mut sample: Vec<_> =

@@ -82,9 +82,12 @@ impl Linear {
             }
             _ => a * x + b * y,
         };
-        let (left, right, zero) = (&self.terms, &other.terms, Integer::ZERO);
+        let left = &self.terms;
+        let right = &other.terms;
+        let zero = Integer::ZERO;
         let mut terms = Vec::with_capacity(left.len().max(right.len()));
-        let (mut i, mut j) = (0, 0);
+        let mut i = 0;
+        let mut j = 0;
         while i < left.len() || j < right.len() {
             let order = match (left.get(i), right.get(j)) {
                 (Some(own), Some(theirs)) => own.0.cmp(&theirs.0),
@@ -171,7 +174,9 @@ fn narrow(integer: &Integer) -> Option<i128> {
 impl Neg for Linear {
     type Output = Linear;
     fn neg(mut self) -> Linear {
-        self.terms.iter_mut().for_each(|(_, coefficient)| *coefficient = -std::mem::take(coefficient));
+        for (_, coefficient) in &mut self.terms {
+            *coefficient = -std::mem::take(coefficient);
+        }
         self
     }
 }

@@ -49,7 +49,9 @@ impl Form {
 
     /// The sum of terms in any order. Each has a coefficient, and perhaps a variable and a factor.
     pub(crate) fn of_terms(all: impl IntoIterator<Item = (Option<usize>, Integer, Option<Factor>)>) -> Self {
-        let (mut constant, mut terms, mut irrational) = (Integer::ZERO, Vec::new(), Vec::new());
+        let mut constant = Integer::ZERO;
+        let mut terms = Vec::new();
+        let mut irrational = Vec::new();
         for (variable, coefficient, factor) in all {
             match (variable, factor) {
                 (None, None) => constant += coefficient,
@@ -135,15 +137,14 @@ impl Form {
         let divisor = self.terms.first().map_or(Integer::ONE, |term| (&term.1).abs());
         let fits = self.terms.iter().all(|term| (&term.1).abs() == divisor)
             && self.irrational.iter().all(|term| term.variable.is_none());
-        fits.then(|| Form { divisor, ..self.clone() })
+        if fits { Some(Form { divisor, ..self.clone() }) } else { None }
     }
 
     fn divided(&self, integer: &Integer) -> Number {
-        match self.divisor.is_one() {
-            true => integer.clone().into(),
-            false => {
-                Number::fraction(integer.clone(), self.divisor.clone()).expect("the divisor is positive")
-            }
+        if self.divisor.is_one() {
+            integer.clone().into()
+        } else {
+            Number::fraction(integer.clone(), self.divisor.clone()).expect("the divisor is positive")
         }
     }
 
@@ -160,12 +161,17 @@ impl Form {
 impl fmt::Display for Form {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "{}", self.divided(&self.constant))?;
-        self.all_terms().try_for_each(|(variable, coefficient, factor)| {
+        for (variable, coefficient, factor) in self.all_terms() {
             let sign = if coefficient.sign() == Sign::Negative { '-' } else { '+' };
             write!(formatter, " {sign} {}", coefficient.abs())?;
-            factor.map_or(Ok(()), |factor| write!(formatter, "·{factor}"))?;
-            variable.map_or(Ok(()), |variable| write!(formatter, "·x{variable}"))
-        })
+            if let Some(factor) = factor {
+                write!(formatter, "·{factor}")?;
+            }
+            if let Some(variable) = variable {
+                write!(formatter, "·x{variable}")?;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -184,17 +190,19 @@ struct TermList<'a>(&'a Form);
 impl Serialize for TermList<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut list = serializer.serialize_seq(Some(self.0.terms.len() + self.0.irrational.len()))?;
-        self.0.all_terms().try_for_each(|(variable, coefficient, factor)| match factor {
-            None => list.serialize_element(&(variable, coefficient)),
-            Some(factor) => list.serialize_element(&(variable, coefficient, factor)),
-        })?;
+        for (variable, coefficient, factor) in self.0.all_terms() {
+            match factor {
+                None => list.serialize_element(&(variable, coefficient))?,
+                Some(factor) => list.serialize_element(&(variable, coefficient, factor))?,
+            }
+        }
         list.end()
     }
 }
 
 impl<'de> Deserialize<'de> for Form {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        /// The most that multiplying by the divisor may add to a form.
+        /// The most that multiplying by the divisor may add to a form. A guess.
         const MAX_GROWTH_BYTES: u64 = 1 << 26;
 
         #[derive(Deserialize)]
@@ -238,7 +246,8 @@ mod tests {
         let weighed = Form::new(-1, [(0, 4.into()), (1, (-4).into())]).for_balance().unwrap();
         assert_reads(&weighed, r#"{"constant":"-1/4","terms":[[0,"1"],[1,"-1"]]}"#, "-1/4 + 1·x0 - 1·x1");
 
-        let (root, pi) = (Factor::Sqrt(2.into()), Factor::Named("pi".into()));
+        let root = Factor::Sqrt(2.into());
+        let pi = Factor::Named("pi".into());
         let real = Form::of_terms([
             (Some(4), (-3).into(), Some(root)),
             (None, 2.into(), Some(pi)),

@@ -4,18 +4,18 @@ use std::fmt;
 use std::io::{Read, Write};
 
 use super::boxes::BoxTree;
-use super::call::{Call, SAFE_PART_OF_SCAN};
+use super::call::{LocateCall, SAFE_PART_OF_SCAN};
 use super::costs::Costs;
-use super::cutting::{Cutter, Cutting, LEAF_LIST};
+use super::cutting::{Cutting, CuttingBuilder, LEAF_LIST};
 use super::face::Face;
 use super::file::{self, Stored};
 use super::hyperplanes::Hyperplanes;
 use super::options::{LocateMethod, LocateOptions};
 use super::points::Points;
-use super::tally::Tally;
+use super::tally::PointTally;
 use crate::error::Error;
 use crate::limits::Limits;
-use crate::message::{Message, MessageKind};
+use crate::message::MessageKind;
 use crate::number::Matrix;
 use crate::threads::Threads;
 
@@ -69,6 +69,10 @@ impl Arrangement {
     pub const SIGNATURE: &[u8] = file::SIGNATURE;
 
     /// The arrangement with a hyperplane a0 + a1·x1 + … + ad·xd = 0 for each row a0, a1, …, ad.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if a row has fewer than 2 numbers. [`Error::TooLarge`] if there are too many rows
+    /// or columns, or a row's common denominator is too long.
     pub fn new(rows: Matrix) -> Result<Self, Error> {
         Ok(Arrangement { hyperplanes: Hyperplanes::new(rows)?, version_1_prisms: 0 })
     }
@@ -84,6 +88,9 @@ impl Arrangement {
     }
 
     /// Where one point lies. For a point that is not in floats, give [`Arrangement::locate`] one row.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the point has the wrong number of coordinates, or one that is not finite.
     pub fn locate_point(&self, point: &[f64]) -> Result<Location, Error> {
         thread_local!(static OPTIONS: LocateOptions = alone());
         fn alone() -> LocateOptions {
@@ -99,28 +106,39 @@ impl Arrangement {
 
     /// Where each row of `points` lies, in order.
     ///
-    /// If the lists of hyperplanes through the points pass the memory budget, this ends with
-    /// [`Stop::Memory`](crate::Stop::Memory): give fewer points at a time.
+    /// # Errors
+    /// [`Error::Invalid`] if the points have the wrong number of coordinates. [`Error::Refused`] if the paper's
+    /// tree does not fit the memory budget. [`Error::Stopped`] if a limit ends the call; if the lists of
+    /// hyperplanes through the points pass the memory budget, give fewer points at a time.
     pub fn locate(&self, points: &Matrix, options: &LocateOptions) -> Result<Vec<Location>, Error> {
         self.locate_points(points.into(), options).map_err(plain_if_invalid)
     }
 
     /// Like [`Arrangement::locate`], for points that may be borrowed from a slice.
-    /// Points of the wrong size are an [`Error::InvalidRequest`].
+    ///
+    /// # Errors
+    /// Those of [`Arrangement::locate`], except that points of the wrong size or that are not finite are an
+    /// [`Error::InvalidRequest`].
     pub fn locate_points(&self, points: Points, options: &LocateOptions) -> Result<Vec<Location>, Error> {
         self.check_dimension(points.dimension())?;
-        Call::new(&self.hyperplanes, points, options)?.locate(|tally| self.location(tally, options))
+        LocateCall::new(&self.hyperplanes, points, options)?.locate(|tally| self.location(tally, options))
     }
 
     /// Writes the position vectors into `signs`: −1, 0 or 1 for each hyperplane, one point after another.
     ///
     /// Writing a sign costs about as much as computing it, so every method scans.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the points or the buffer have the wrong size. [`Error::Stopped`] if a limit ends
+    /// the call.
     pub fn signs(&self, points: &Matrix, signs: &mut [i8], options: &LocateOptions) -> Result<(), Error> {
         self.signs_of_points(points.into(), signs, options).map_err(plain_if_invalid)
     }
 
     /// Like [`Arrangement::signs`], for points that may be borrowed from a slice.
-    /// Points or a buffer of the wrong size are an [`Error::InvalidRequest`].
+    ///
+    /// # Errors
+    /// Those of [`Arrangement::signs`], except that bad input is an [`Error::InvalidRequest`].
     pub fn signs_of_points(
         &self,
         points: Points,
@@ -128,13 +146,15 @@ impl Arrangement {
         options: &LocateOptions,
     ) -> Result<(), Error> {
         self.check_dimension(points.dimension())?;
-        let (count, hyperplanes, length) = (points.len(), self.rows().rows(), signs.len());
+        let count = points.len();
+        let hyperplanes = self.rows().rows();
+        let length = signs.len();
         if count.checked_mul(hyperplanes) != Some(length) {
             let text =
                 format!("the buffer holds {length} signs, not {count} points by {hyperplanes} hyperplanes");
             return Err(Error::of(MessageKind::WrongShape, text));
         }
-        Call::new(&self.hyperplanes, points, options)?.signs(signs)
+        LocateCall::new(&self.hyperplanes, points, options)?.signs(signs)
     }
 
     /// Builds a tree and keeps it, so that single points and small batches need not test every hyperplane.
@@ -148,33 +168,40 @@ impl Arrangement {
     /// | [`LocateMethod::Tree`] | the paper's tree with longer lists, as short as the memory budget allows |
     /// | [`LocateMethod::Scan`] | nothing |
     ///
-    /// If a limit stops the call, the arrangement has no tree, and is as exact as before.
+    /// # Errors
+    /// [`Error::Refused`] as in the table, or [`Error::Stopped`] if a limit ends the call. The arrangement then
+    /// has no tree, and is as exact as before.
     pub fn build_index(&mut self, options: &LocateOptions) -> Result<(), Error> {
-        /// Above this, a box is almost always cut unless the hyperplanes are nearly alike.
+        /// Above this, a box is almost always cut unless the hyperplanes are nearly alike. A guess.
         const MAX_AUTO_DIMENSION: usize = 12;
         self.hyperplanes.clear();
         self.version_1_prisms = 0;
-        let (hyperplanes, watch) = (&self.hyperplanes, &options.limits.start());
-        let (exact, threads) = (hyperplanes.exact(), &Threads::new(&options.limits)?);
-        let (costs, budget) = (Costs::new(exact.width()), options.limits.memory_budget());
-        let worth_less_than = SAFE_PART_OF_SCAN * costs.scan_per_point(exact.len(), 1);
-        let could_gain = costs.box_walk < worth_less_than && self.dimension() <= MAX_AUTO_DIMENSION;
+        let hyperplanes = &self.hyperplanes;
+        let watch = &options.limits.start();
+        let exact = hyperplanes.exact();
+        let threads = &Threads::new(&options.limits)?;
+        let costs = Costs::new(exact.width());
+        let budget = options.limits.memory_budget();
+        let cost_to_beat = SAFE_PART_OF_SCAN * costs.scan_per_point(exact.len(), 1);
+        let could_gain = costs.box_walk < cost_to_beat && self.dimension() <= MAX_AUTO_DIMENSION;
         match options.method {
             LocateMethod::Scan => {}
             LocateMethod::Auto if !could_gain => {}
             LocateMethod::Auto | LocateMethod::Boxes => {
                 let boxes = hyperplanes.measured(BoxTree::build(exact, &hyperplanes.frame, threads, watch)?);
-                if options.method == LocateMethod::Boxes || boxes.cost(&costs) < worth_less_than {
+                if options.method == LocateMethod::Boxes || boxes.cost(&costs) < cost_to_beat {
                     self.hyperplanes.boxes = boxes.into();
                 }
             }
             LocateMethod::Tree => {
                 watch.check()?;
                 let budget = budget.saturating_sub(hyperplanes.bytes());
-                self.hyperplanes.cutting = Cutter::new(exact, options.seed, watch).tree_within(budget)?;
+                self.hyperplanes.cutting =
+                    CuttingBuilder::new(exact, options.seed, watch).tree_within(budget)?;
             }
             LocateMethod::Paper => {
-                self.hyperplanes.cutting = Some(Cutter::new(exact, options.seed, watch).full_tree(budget)?);
+                self.hyperplanes.cutting =
+                    Some(CuttingBuilder::new(exact, options.seed, watch).full_tree(budget)?);
             }
         }
         Ok(())
@@ -196,13 +223,19 @@ impl Arrangement {
     }
 
     /// Writes the hyperplanes and any tree built so far, with a version and a checksum.
+    ///
+    /// # Errors
+    /// [`Error::Io`] if the writer fails, or a number is too long for an index.
     pub fn save(&self, writer: impl Write) -> Result<(), Error> {
         let Hyperplanes { given, boxes, cutting, .. } = &self.hyperplanes;
         Ok(file::write(writer, given, boxes.get().map(|boxes| &boxes.tree), cutting.as_ref())?)
     }
 
     /// Reads what [`Arrangement::save`] wrote, to the end of `reader`.
-    /// Data that is cut short, altered or from a newer version is [`Error::Unreadable`].
+    ///
+    /// # Errors
+    /// [`Error::Unreadable`] if the data is cut short, altered or from a newer version. [`Error::Io`] if the
+    /// reader fails.
     pub fn load(reader: impl Read) -> Result<Self, Error> {
         let Stored { given, box_order, cutting, version_1_prisms } = file::read(reader)?;
         let mut arrangement = Arrangement::new(given)?;
@@ -218,37 +251,42 @@ impl Arrangement {
         Ok(Arrangement { hyperplanes, version_1_prisms })
     }
 
-    /// Fails unless points of this many coordinates fit the hyperplanes, with a message that says what may be wrong.
+    /// Checks that points of this many coordinates fit the hyperplanes.
+    ///
+    /// # Errors
+    /// [`Error::InvalidRequest`] if they do not, with a message that says what may be wrong.
     pub fn check_dimension(&self, coordinates: usize) -> Result<(), Error> {
-        let (columns, dimension) = (self.rows().columns(), self.dimension());
+        let columns = self.rows().columns();
+        let dimension = self.dimension();
         if coordinates == dimension {
             return Ok(());
         }
         let numbers = if coordinates == 1 { "number" } else { "numbers" };
-        let message = Message::of(
-            MessageKind::WrongDimension,
-            format!(
-                "each point has {coordinates} {numbers}, but hyperplanes of {columns} numbers need points of {dimension}"
-            ),
-        );
-        Err(Error::from(message.then(if coordinates == columns {
-            "; the hyperplanes may lack their constant term, which comes first: a0, a1, …, ad"
+        let hint = if coordinates == columns {
+            "the hyperplanes may lack their constant term, which comes first: a0, a1, …, ad"
         } else {
-            "; a hyperplane has its constant term first, then one number for each coordinate"
-        })))
+            "a hyperplane has its constant term first, then one number for each coordinate"
+        };
+        let cause = format!(
+            "each point has {coordinates} {numbers}, but hyperplanes of {columns} numbers need points of \
+             {dimension}; {hint}"
+        );
+        Err(Error::of(MessageKind::WrongDimension, cause))
     }
 
     fn location(
         &self,
-        Tally { share, on, tests, .. }: Tally,
+        PointTally { share, on, tests, .. }: PointTally,
         options: &LocateOptions,
     ) -> Result<Location, Error> {
-        let (positive, zero) = (share.positive as usize, on.len());
+        let positive = share.positive as usize;
+        let zero = on.len();
         // Only a forged tree of prisms can count a hyperplane twice.
         let negative = self.rows().rows().checked_sub(positive).and_then(|rest| rest.checked_sub(zero));
         let negative = negative.ok_or_else(|| file::damaged("its tree does not fit its hyperplanes"))?;
         let face = self.hyperplanes.all_negative.plus(share.face);
-        Ok(Location { positive, zero, negative, on, face, tests: options.counts_tests.then_some(tests) })
+        let tests = if options.counts_tests { Some(tests) } else { None };
+        Ok(Location { positive, zero, negative, on, face, tests })
     }
 }
 

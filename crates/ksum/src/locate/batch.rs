@@ -6,7 +6,7 @@
 
 use std::sync::{Mutex, MutexGuard};
 
-use fearless_simd::Level;
+use fearless_simd::Level as Backend;
 
 use super::block::{Block, EXTRA_LINES, GROUP, Line};
 use super::bounds::{CubeVectors, Item};
@@ -15,12 +15,12 @@ use super::exact::spread;
 use super::kernel;
 use super::points::Points;
 use super::scan::{POINTS_PER_PASS, POINTS_PER_TASK, Scanner};
-use super::tally::{Share, Tally, ZeroBudget};
+use super::tally::{PointTally, Share, ZeroBudget};
 use crate::error::Stop;
 use crate::threads::Threads;
 
 /// A list is filtered once its box leaves less than this part of it open. Filtering more often makes too many
-/// passes, and less often makes each pass too long.
+/// passes, and less often makes each pass too long. The value is a guess.
 const OPEN_PART_TO_FILTER: f64 = 0.62;
 
 /// The tests that points have shared are counted in units of 1/256.
@@ -77,9 +77,9 @@ impl<'a> Batch<'a> {
     }
 
     /// The tallies of all the points, in some order. `block` holds all the hyperplanes.
-    pub(super) fn locate(&self, block: &Block) -> Result<Vec<Tally>, Stop> {
+    pub(super) fn locate(&self, block: &Block) -> Result<Vec<PointTally>, Stop> {
         let mut items: Vec<_> = (0..self.scanner.points.len()).map(Item::new).collect();
-        let mut tallies = vec![Tally::default(); items.len()];
+        let mut tallies = vec![PointTally::default(); items.len()];
         if !items.is_empty() {
             self.descend(block, Settled::default(), &mut items, &mut tallies)?;
         }
@@ -92,8 +92,9 @@ impl<'a> Batch<'a> {
         block: &Block,
         mut settled: Settled,
         items: &mut [Item],
-        tallies: &mut [Tally],
+        tallies: &mut [PointTally],
     ) -> Result<(), Stop> {
+        /// Less work than this stays on one thread. A guess.
         const PRODUCTS_WORTH_A_THREAD: usize = 1 << 20;
         if block.rows < self.shortest_list {
             return self.scan(block, settled, items, tallies);
@@ -101,15 +102,18 @@ impl<'a> Batch<'a> {
         self.scanner.watch.check()?;
         let bounds = self.points.bounds(items);
         let extent: Vec<_> = bounds.sides().collect();
-        let (open, is_last) =
-            (open_part(self.scanner.level, block, &extent), items.len() < fewest_to_split(block.width));
-        let pays = items.len() as f64 * (1.0 - open) * self.costs.scan > self.costs.filter;
-        let lines =
-            (pays && (is_last || open < OPEN_PART_TO_FILTER)).then(|| self.pool().take(block.lines.len()));
-        let filtered = lines.flatten().map(|lines| {
-            settled.tests += block.rows as u64 * TEST_FRACTIONS / items.len() as u64;
-            self.filter(block, &extent, lines, &mut settled.share)
-        });
+        let open = open_part(self.scanner.backend, block, &extent);
+        let is_last = items.len() < fewest_to_split(block.width);
+        let saves_time = items.len() as f64 * (1.0 - open) * self.costs.scan > self.costs.filter;
+        let mut filtered = None;
+        if saves_time && (is_last || open < OPEN_PART_TO_FILTER) {
+            // The pool is unlocked again before the filter runs.
+            let lines = self.pool().take(block.lines.len());
+            if let Some(lines) = lines {
+                settled.tests += block.rows as u64 * TEST_FRACTIONS / items.len() as u64;
+                filtered = Some(self.filter(block, &extent, lines, &mut settled.share));
+            }
+        }
         let block = filtered.as_ref().unwrap_or(block);
         if is_last || block.rows < self.shortest_list {
             self.scan(block, settled, items, tallies)?;
@@ -117,8 +121,9 @@ impl<'a> Batch<'a> {
             let is_large = items.len().saturating_mul(block.rows) > PRODUCTS_WORTH_A_THREAD;
             let count = (items.len() / 2).next_multiple_of(POINTS_PER_PASS);
             self.points.split(items, &bounds, count);
-            let (items, tallies) = (items.split_at_mut(count), tallies.split_at_mut(count));
-            let halves = [(items.0, tallies.0), (items.1, tallies.1)];
+            let (low_items, high_items) = items.split_at_mut(count);
+            let (low_tallies, high_tallies) = tallies.split_at_mut(count);
+            let halves = [(low_items, low_tallies), (high_items, high_tallies)];
             let threads = if is_large { self.threads } else { Threads::caller() };
             threads.try_map(halves, |(items, tallies)| self.descend(block, settled, items, tallies))?;
         }
@@ -130,13 +135,16 @@ impl<'a> Batch<'a> {
 
     /// The hyperplanes that may cross a box, written into `lines`. The others are added to `share`.
     fn filter(&self, block: &Block, extent: &[[f32; 2]], mut lines: Vec<Line>, share: &mut Share) -> Block {
-        let (level, stride) = (self.scanner.level, block.width + EXTRA_LINES);
-        let (mut waiting, mut count, mut sides) = (vec![[Line::ZERO; 2]; stride], 0, Vec::new());
+        let backend = self.scanner.backend;
+        let stride = block.width + EXTRA_LINES;
+        let mut waiting = vec![[Line::ZERO; 2]; stride];
+        let mut count = 0;
+        let mut sides = Vec::new();
         lines.clear();
         for groups in block.chunks() {
-            kernel::classify_box(level, groups, extent, &mut sides);
-            share.add(kernel::shares(level, groups, &sides)[0]);
-            kernel::keep_open(level, groups, &sides, (&mut waiting, &mut count), &mut lines);
+            kernel::classify_box(backend, groups, extent, &mut sides);
+            share.add(kernel::shares(backend, groups, &sides)[0]);
+            kernel::keep_open(backend, groups, &sides, (&mut waiting, &mut count), &mut lines);
         }
         let rows = lines.len() / stride * GROUP + count;
         if count > 0 {
@@ -150,11 +158,12 @@ impl<'a> Batch<'a> {
         block: &Block,
         settled: Settled,
         items: &[Item],
-        tallies: &mut [Tally],
+        tallies: &mut [PointTally],
     ) -> Result<(), Stop> {
         for (tally, item) in tallies.iter_mut().zip(items) {
-            (tally.point, tally.share, tally.tests) =
-                (item.position(), settled.share, settled.tests.div_ceil(TEST_FRACTIONS));
+            tally.point = item.position();
+            tally.share = settled.share;
+            tally.tests = settled.tests.div_ceil(TEST_FRACTIONS);
         }
         let tasks = tallies.chunks_mut(POINTS_PER_TASK);
         self.threads.try_map(tasks, |tallies| self.scanner.tally(block, tallies, self.zeros)).map(drop)
@@ -180,12 +189,14 @@ impl LinePool {
 }
 
 /// About the part of `block` that may cross a box, from a few of its groups.
-fn open_part(level: Level, block: &Block, extent: &[[f32; 2]]) -> f64 {
+fn open_part(backend: Backend, block: &Block, extent: &[[f32; 2]]) -> f64 {
     // Hyperplanes often come sorted, so a long list gets a wider sample.
     let sample = (block.rows / 4096).clamp(6, 32);
-    let (mut open, mut seen, mut sides) = (0, 0, Vec::new());
+    let mut open = 0;
+    let mut seen = 0;
+    let mut sides = Vec::new();
     for group in spread(block.rows.div_ceil(GROUP), sample).map(|group| block.group(group)) {
-        kernel::classify_box(level, group, extent, &mut sides);
+        kernel::classify_box(backend, group, extent, &mut sides);
         open += sides[0][0].neither().count_ones();
         seen += group.rows;
     }
@@ -193,20 +204,22 @@ fn open_part(level: Level, block: &Block, extent: &[[f32; 2]]) -> f64 {
 }
 
 /// Predicts what a batch costs from a sample of its points.
-pub(super) struct Forecast<'a> {
-    pub(super) level: Level,
+pub(super) struct BatchPrediction<'a> {
+    pub(super) backend: Backend,
     pub(super) block: &'a Block,
     pub(super) sample: &'a CubeVectors,
     /// The points of the batch for each one of the sample.
     pub(super) scale: f64,
 }
 
-impl Forecast<'_> {
+impl BatchPrediction<'_> {
     /// The sample to take from a batch, unless the batch is too small to gain. It costs a fiftieth of the scan.
     pub(super) fn sample_size(costs: &Costs, hyperplanes: usize, points: &Points) -> Option<usize> {
+        /// A smaller sample predicts nothing. A guess.
         const FEWEST_POINTS: usize = 16;
         /// Enough to see a gain of more than a hundred in the plane, and of a few in four dimensions.
         const MOST_POINTS: usize = 1 << 17;
+        /// How often the prediction moves a point of the sample. A rough estimate.
         const SPLITS_PER_POINT: f64 = 6.0;
         /// Sampling the hyperplanes for a few dozen boxes takes as long as filtering this many.
         const FIXED_FILTERS: f64 = 5000.0;
@@ -218,7 +231,10 @@ impl Forecast<'_> {
             .min((points / 4).max(256))
             .min(points)
             .min(MOST_POINTS);
-        (size >= FEWEST_POINTS && hyperplanes >= 2 * shortest_list_to_split(costs)).then_some(size)
+        if size < FEWEST_POINTS || hyperplanes < 2 * shortest_list_to_split(costs) {
+            return None;
+        }
+        Some(size)
     }
 
     pub(super) fn cost_per_point(&self) -> f64 {
@@ -228,12 +244,15 @@ impl Forecast<'_> {
 
     /// The least cost of stopping at any box on a path down the tree. The first levels follow both halves.
     fn cost_below(&self, items: &mut [Item], depth: usize) -> f64 {
+        /// A guess.
         const FULL_LEVELS: usize = 2;
         /// The box around fewer points is much smaller than the box around those that they stand for.
         const FEWEST_POINTS: usize = 16;
-        let (costs, bounds) = (Costs::new(self.block.width), self.sample.bounds(items));
-        let open = open_part(self.level, self.block, &bounds.sides().collect::<Vec<_>>());
-        let (points, hyperplanes) = (items.len() as f64 * self.scale, self.block.rows as f64);
+        let costs = Costs::new(self.block.width);
+        let bounds = self.sample.bounds(items);
+        let open = open_part(self.backend, self.block, &bounds.sides().collect::<Vec<_>>());
+        let points = items.len() as f64 * self.scale;
+        let hyperplanes = self.block.rows as f64;
         // The filters above this box cost about as much as its own, and its parent's list is twice as long.
         let filtered =
             if depth == 0 { 1.0 } else { (4.0 * open).min(1.5) + 1.0 / f64::from(1 << depth.min(30)) };

@@ -48,7 +48,8 @@ pub(super) struct Groups<'a> {
 impl Block {
     /// All of `hyperplanes`, of which there are fewer than 2^32.
     pub(super) fn new(hyperplanes: Vectors, frame: &Frame) -> Self {
-        let (width, rows) = (hyperplanes.width(), hyperplanes.len());
+        let width = hyperplanes.width();
+        let rows = hyperplanes.len();
         let mut lines = vec![Line::ZERO; rows.div_ceil(GROUP) * (width + EXTRA_LINES)];
         let mut rounded = vec![0.0; width];
         for row in 0..rows {
@@ -67,12 +68,14 @@ impl Block {
     }
 
     pub(super) fn group(&self, group: usize) -> Groups<'_> {
-        let (stride, rows) = (self.width + EXTRA_LINES, (self.rows - group * GROUP).min(GROUP));
+        let stride = self.width + EXTRA_LINES;
+        let rows = (self.rows - group * GROUP).min(GROUP);
         Groups { width: self.width, rows, lines: &self.lines[group * stride..][..stride] }
     }
 
     /// Runs of groups that stay in the second-level cache while many points pass over them.
     pub(super) fn chunks(&self) -> impl Iterator<Item = Groups<'_>> {
+        /// 192 KiB, a guess at what any such cache has room for.
         const CHUNK_LINES: usize = 768;
         let stride = self.width + EXTRA_LINES;
         let groups = CHUNK_LINES.div_ceil(stride);

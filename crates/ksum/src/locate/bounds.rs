@@ -26,9 +26,13 @@ pub(super) fn cube_vector_error(width: usize) -> f32 {
 /// The first entry of largest magnitude, unless all are zero.
 #[inline]
 pub(super) fn largest(vector: &[f32]) -> Option<usize> {
-    let larger =
-        |best: usize, column: usize| if vector[column].abs() > vector[best].abs() { column } else { best };
-    Some((1..vector.len()).fold(0, larger)).filter(|&column| vector[column] != 0.0)
+    let mut best = 0;
+    for (column, entry) in vector.iter().enumerate().skip(1) {
+        if entry.abs() > vector[best].abs() {
+            best = column;
+        }
+    }
+    if vector[best] == 0.0 { None } else { Some(best) }
 }
 
 /// A vector's position in [`CubeVectors`], below a sort key.
@@ -57,7 +61,9 @@ impl CubeVectors {
     pub(super) fn new(width: usize, mut entries: Vec<f32>) -> Self {
         for vector in entries.chunks_exact_mut(width) {
             let size = largest(vector).map_or(1.0, |column| vector[column].abs());
-            vector.iter_mut().for_each(|entry| *entry /= size);
+            for entry in vector {
+                *entry /= size;
+            }
         }
         CubeVectors { width, entries }
     }
@@ -74,15 +80,20 @@ impl CubeVectors {
             4 => self.bounds_of_width::<4>(items),
             _ => {
                 let mut bounds = Bounds::empty(self.width);
-                items.iter().for_each(|&item| widen(&mut bounds.0, self.get(item)));
+                for &item in items {
+                    widen(&mut bounds.0, self.get(item));
+                }
                 bounds
             }
         }
     }
 
     fn bounds_of_width<const WIDTH: usize>(&self, items: &[Item]) -> Bounds {
-        let (mut ranges, vectors) = ([Bounds::NO_RANGE; WIDTH], self.entries.as_chunks::<WIDTH>().0);
-        items.iter().for_each(|item| widen(&mut ranges, &vectors[item.position()]));
+        let mut ranges = [Bounds::NO_RANGE; WIDTH];
+        let vectors = self.entries.as_chunks::<WIDTH>().0;
+        for item in items {
+            widen(&mut ranges, &vectors[item.position()]);
+        }
         Bounds(ranges.to_vec())
     }
 

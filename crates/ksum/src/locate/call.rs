@@ -5,34 +5,35 @@
 
 use std::borrow::Cow;
 
-use fearless_simd::Level;
+use fearless_simd::Level as Backend;
 
-use super::batch::{Batch, Forecast, shortest_list_to_split};
+use super::batch::{Batch, BatchPrediction, shortest_list_to_split};
 use super::block::{Block, GROUP};
 use super::bounds::CubeVectors;
 use super::boxes::{BoxSearch, BoxTree};
 use super::costs::Costs;
-use super::cutting::{Cutter, Cutting, LEAF_LIST};
+use super::cutting::{Cutting, CuttingBuilder, LEAF_LIST};
 use super::frame::{Frame, product_error};
 use super::hyperplanes::{Boxes, Hyperplanes};
 use super::options::{LocateMethod, LocateOptions};
 use super::origin;
 use super::points::Points;
 use super::scan::{POINTS_PER_TASK, Scanner};
-use super::tally::{Tally, ZeroBudget};
+use super::tally::{PointTally, ZeroBudget};
 use crate::backend;
 use crate::error::Error;
 use crate::limits::Watch;
 use crate::threads::Threads;
 
-/// Another method replaces the scan only if it is predicted to take less than this part of the time.
+/// Another method replaces the scan only if it is predicted to take less than this part of the time. The
+/// margin allows for errors of the prediction, and is a guess.
 pub(super) const SAFE_PART_OF_SCAN: f64 = 0.8;
 
-pub(super) struct Call<'a> {
+pub(super) struct LocateCall<'a> {
     hyperplanes: &'a Hyperplanes,
     points: Points<'a>,
     options: &'a LocateOptions,
-    level: Level,
+    backend: Backend,
     costs: Costs,
     watch: Watch,
     threads: Threads,
@@ -53,17 +54,17 @@ enum Index<'a> {
     Cutting(&'a Cutting),
 }
 
-impl<'a> Call<'a> {
+impl<'a> LocateCall<'a> {
     pub(super) fn new(
         hyperplanes: &'a Hyperplanes,
         points: Points<'a>,
         options: &'a LocateOptions,
     ) -> Result<Self, Error> {
-        Ok(Call {
+        Ok(LocateCall {
             hyperplanes,
             points,
             options,
-            level: backend::chosen(),
+            backend: backend::chosen(),
             costs: Costs::new(points.dimension() + 1),
             watch: options.limits.start(),
             threads: Threads::new(&options.limits)?,
@@ -73,7 +74,8 @@ impl<'a> Call<'a> {
 
     /// Writes the position vectors.
     pub(super) fn signs(&self, signs: &mut [i8]) -> Result<(), Error> {
-        let (rounded, count) = (self.rounded(self.frame_among_points()?), self.hyperplane_count());
+        let rounded = self.rounded(self.frame_among_points()?);
+        let count = self.hyperplane_count();
         if count == 0 {
             return self.points.read().map(drop);
         }
@@ -87,37 +89,38 @@ impl<'a> Call<'a> {
     /// The result of `finish` for the tally of each point, in order.
     pub(super) fn locate<T: Send>(
         &self,
-        finish: impl Fn(Tally) -> Result<T, Error> + Sync,
+        finish: impl Fn(PointTally) -> Result<T, Error> + Sync,
     ) -> Result<Vec<T>, Error> {
-        let (cost, boxes, cutting);
-        let index = match self.options.method {
-            LocateMethod::Scan | LocateMethod::Auto | LocateMethod::Tree => return self.choose(&finish),
+        match self.options.method {
+            LocateMethod::Scan | LocateMethod::Auto | LocateMethod::Tree => self.choose(&finish),
             LocateMethod::Boxes => {
-                boxes = self.boxes()?;
-                cost = boxes.cost(&self.costs);
-                Index::Boxes(&boxes.tree)
+                let boxes = self.boxes()?;
+                let index = Index::Boxes(&boxes.tree);
+                self.in_tasks(boxes.cost(&self.costs), &finish, |points| self.ask(index, points))
             }
             LocateMethod::Paper => {
-                cutting = self.full_cutting()?;
-                cost = self.cutting_cost(&cutting);
-                Index::Cutting(&cutting)
+                let cutting = self.full_cutting()?;
+                let index = Index::Cutting(&cutting);
+                self.in_tasks(self.cutting_cost(&cutting), &finish, |points| self.ask(index, points))
             }
-        };
-        self.in_tasks(cost, &finish, |points| self.ask(index, points))
+        }
     }
 
     /// Runs the cheapest of the methods that the options allow.
-    fn choose<T: Send>(&self, finish: &(impl Fn(Tally) -> Result<T, Error> + Sync)) -> Result<Vec<T>, Error> {
-        let (method, points, scan) = (self.options.method, self.points.len() as f64, self.scan_cost());
+    fn choose<T: Send>(
+        &self,
+        finish: &(impl Fn(PointTally) -> Result<T, Error> + Sync),
+    ) -> Result<Vec<T>, Error> {
+        let method = self.options.method;
+        let points = self.points.len() as f64;
+        let scan = self.scan_cost();
         let own_frame = self.frame_among_points()?;
-        let boxes =
-            self.hyperplanes.boxes.get().filter(|_| method == LocateMethod::Auto && own_frame.is_none());
-        let cutting = self.hyperplanes.cutting.as_ref().filter(|_| method != LocateMethod::Scan);
-        let indexes = (boxes.map(|boxes| (boxes.cost(&self.costs), Index::Boxes(&boxes.tree))).into_iter())
-            .chain(cutting.map(|cutting| (self.cutting_cost(cutting), Index::Cutting(cutting))));
-        let index =
-            indexes.filter(|(cost, _)| *cost < SAFE_PART_OF_SCAN * scan || method == LocateMethod::Tree);
-        let index = index.min_by(|first, second| first.0.total_cmp(&second.0));
+        let index = match self.cheapest_index(own_frame.as_ref()) {
+            Some((cost, index)) if cost < SAFE_PART_OF_SCAN * scan || method == LocateMethod::Tree => {
+                Some((cost, index))
+            }
+            _ => None,
+        };
         // A batch filters all the hyperplanes a few times, and may have to round them first.
         let rounding = if self.hyperplanes.has_block() && own_frame.is_none() {
             0.0
@@ -125,7 +128,9 @@ impl<'a> Call<'a> {
             self.costs.round_hyperplane
         };
         let batch_start = self.hyperplane_count() as f64 * (rounding + 4.0 * self.costs.filter) / points;
-        if let Some((cost, index)) = index.filter(|(cost, _)| *cost < batch_start) {
+        if let Some((cost, index)) = index
+            && cost < batch_start
+        {
             return self.in_tasks(cost, finish, |points| self.ask(index, points));
         }
         let rounded = self.rounded(own_frame);
@@ -145,6 +150,28 @@ impl<'a> Call<'a> {
         }
     }
 
+    /// The cheapest stored tree that the method may use, with its cost for one point.
+    fn cheapest_index(&self, own_frame: Option<&Frame>) -> Option<(f64, Index<'a>)> {
+        let method = self.options.method;
+        let mut cheapest = None;
+        // The boxes were built in the arrangement's frame, so they are no help to points that need another.
+        if method == LocateMethod::Auto
+            && own_frame.is_none()
+            && let Some(boxes) = self.hyperplanes.boxes.get()
+        {
+            cheapest = Some((boxes.cost(&self.costs), Index::Boxes(&boxes.tree)));
+        }
+        if method != LocateMethod::Scan
+            && let Some(cutting) = &self.hyperplanes.cutting
+        {
+            let cost = self.cutting_cost(cutting);
+            if cheapest.is_none_or(|(least, _)| cost < least) {
+                cheapest = Some((cost, Index::Cutting(cutting)));
+            }
+        }
+        cheapest
+    }
+
     fn hyperplane_count(&self) -> usize {
         self.hyperplanes.exact().len()
     }
@@ -160,14 +187,16 @@ impl<'a> Call<'a> {
 
     /// Infinite if the batch cannot gain, or has no room for a filtered list.
     fn batch_cost(&self, Rounded { frame, block }: &Rounded) -> Result<f64, Error> {
-        let size = Forecast::sample_size(&self.costs, block.rows, &self.points);
-        let Some(size) = size.filter(|_| self.list_budget() >= size_of_val(&*block.lines) as u64) else {
+        let Some(size) = BatchPrediction::sample_size(&self.costs, block.rows, &self.points) else {
             return Ok(f64::INFINITY);
         };
-        let rounded = frame.round_points(self.level, self.points.read_sample(size)?.view());
-        let (sample, scale) =
-            (&CubeVectors::new(block.width, rounded), self.points.len() as f64 / size as f64);
-        Ok(Forecast { level: self.level, block, sample, scale }.cost_per_point())
+        if self.list_budget() < size_of_val(&*block.lines) as u64 {
+            return Ok(f64::INFINITY);
+        }
+        let rounded = frame.round_points(self.backend, self.points.read_sample(size)?.view());
+        let sample = &CubeVectors::new(block.width, rounded);
+        let scale = self.points.len() as f64 / size as f64;
+        Ok(BatchPrediction { backend: self.backend, block, sample, scale }.cost_per_point())
     }
 
     fn list_budget(&self) -> u64 {
@@ -177,22 +206,27 @@ impl<'a> Call<'a> {
     /// A frame at the middle of the points, if singles leave so much in doubt in the arrangement's own that it
     /// pays to round the hyperplanes again.
     fn frame_among_points(&self) -> Result<Option<Frame>, Error> {
+        /// The points that are tried. A guess.
         const SAMPLE: usize = 9;
-        /// Looking takes about as long as 100 tests in doubles, which must be little beside the scan.
-        const TESTS_WORTH_A_LOOK: f64 = 2000.0;
-        let (points, costs, hyperplanes) = (self.points.len() as f64, &self.costs, self.hyperplanes.exact());
+        /// Trying the frame takes about as long as 100 tests in doubles, which must be little beside the scan.
+        const TESTS_WORTH_A_TRIAL: f64 = 2000.0;
+        let points = self.points.len() as f64;
+        let costs = &self.costs;
+        let hyperplanes = self.hyperplanes.exact();
         // What rounding the hyperplanes again would cost, in tests in doubles for each hyperplane.
         let price = 2.0 * costs.round_hyperplane / costs.exact_test;
-        if points < price || points * self.scan_cost() < TESTS_WORTH_A_LOOK * costs.exact_test {
+        if points < price || points * self.scan_cost() < TESTS_WORTH_A_TRIAL * costs.exact_test {
             return Ok(None);
         }
         let sample = self.points.read_sample(SAMPLE)?;
         let margin = origin::typical_margin(&self.hyperplanes.frame, hyperplanes, sample.view());
         // A quarter of the products are below the margin, and they are spread about evenly.
         let in_doubt = f64::from(product_error(hyperplanes.width())) / (4.0 * margin);
-        Ok((in_doubt * points > price)
-            .then(|| origin::frame_among(hyperplanes, sample.view(), margin))
-            .flatten())
+        Ok(if in_doubt * points > price {
+            origin::frame_among(hyperplanes, sample.view(), margin)
+        } else {
+            None
+        })
     }
 
     fn rounded(&self, own_frame: Option<Frame>) -> Rounded<'a> {
@@ -222,17 +256,18 @@ impl<'a> Call<'a> {
     }
 
     fn full_cutting(&self) -> Result<Cow<'a, Cutting>, Error> {
-        if let Some(cutting) =
-            self.hyperplanes.cutting.as_ref().filter(|cutting| cutting.longest_list() <= LEAF_LIST)
+        if let Some(cutting) = &self.hyperplanes.cutting
+            && cutting.longest_list() <= LEAF_LIST
         {
             return Ok(Cow::Borrowed(cutting));
         }
-        let cutter = Cutter::new(self.hyperplanes.exact(), self.options.seed, &self.watch);
-        cutter.full_tree(self.options.limits.memory_budget()).map(Cow::Owned)
+        let builder = CuttingBuilder::new(self.hyperplanes.exact(), self.options.seed, &self.watch);
+        builder.full_tree(self.options.limits.memory_budget()).map(Cow::Owned)
     }
 
     fn tasks(&self) -> impl Iterator<Item = Points<'a>> {
-        let (points, len) = (self.points, self.points.len());
+        let points = self.points;
+        let len = self.points.len();
         (0..len)
             .step_by(POINTS_PER_TASK)
             .map(move |first| points.slice(first..first + POINTS_PER_TASK.min(len - first)))
@@ -240,6 +275,7 @@ impl<'a> Call<'a> {
 
     /// The caller's thread alone, if starting others would take longer than points of this cost do.
     fn threads_for(&self, cost_per_point: f64) -> &Threads {
+        /// A guess.
         const NANOSECONDS_WORTH_A_THREAD: f64 = 5e5;
         let is_short = cost_per_point * (self.points.len() as f64) < NANOSECONDS_WORTH_A_THREAD;
         if is_short { Threads::caller() } else { &self.threads }
@@ -249,18 +285,17 @@ impl<'a> Call<'a> {
     fn in_tasks<T: Send>(
         &self,
         cost_per_point: f64,
-        finish: &(impl Fn(Tally) -> Result<T, Error> + Sync),
-        work: impl Fn(Points) -> Result<Vec<Tally>, Error> + Sync,
+        finish: &(impl Fn(PointTally) -> Result<T, Error> + Sync),
+        work: impl Fn(Points) -> Result<Vec<PointTally>, Error> + Sync,
     ) -> Result<Vec<T>, Error> {
         let task = |points: Points| work(points)?.into_iter().map(finish).collect::<Result<Vec<T>, Error>>();
         if self.points.len() <= POINTS_PER_TASK {
             return task(self.points);
         }
         let mut results = Vec::with_capacity(self.points.len());
-        self.threads_for(cost_per_point)
-            .try_map(self.tasks(), task)?
-            .into_iter()
-            .for_each(|part| results.extend(part));
+        for part in self.threads_for(cost_per_point).try_map(self.tasks(), task)? {
+            results.extend(part);
+        }
         Ok(results)
     }
 
@@ -271,9 +306,10 @@ impl<'a> Call<'a> {
         work: impl FnOnce(Scanner) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let points = points.read()?;
-        let (points, rounded) = (points.view(), &frame.round_points(self.level, points.view()));
+        let points = points.view();
+        let rounded = &frame.round_points(self.backend, points);
         work(Scanner {
-            level: self.level,
+            backend: self.backend,
             hyperplanes: self.hyperplanes.exact(),
             points,
             rounded,
@@ -281,8 +317,8 @@ impl<'a> Call<'a> {
         })
     }
 
-    fn scan(&self, rounded: &Rounded, points: Points) -> Result<Vec<Tally>, Error> {
-        let mut tallies: Vec<_> = (0..points.len()).map(Tally::new).collect();
+    fn scan(&self, rounded: &Rounded, points: Points) -> Result<Vec<PointTally>, Error> {
+        let mut tallies: Vec<_> = (0..points.len()).map(PointTally::new).collect();
         self.with_scanner(points, &rounded.frame, |scanner| {
             Ok(scanner.tally(&rounded.block, &mut tallies, &self.zeros)?)
         })?;
@@ -290,17 +326,20 @@ impl<'a> Call<'a> {
     }
 
     /// Asks an index about one point after another.
-    fn ask(&self, index: Index, points: Points) -> Result<Vec<Tally>, Error> {
-        let (read, hyperplanes) = (points.read()?, self.hyperplanes.exact());
+    fn ask(&self, index: Index, points: Points) -> Result<Vec<PointTally>, Error> {
+        let read = points.read()?;
+        let hyperplanes = self.hyperplanes.exact();
         let mut tallies = Vec::with_capacity(points.len());
-        let mut keep = |tally: Tally| {
+        let mut keep = |tally: PointTally| {
             self.zeros.spend(tally.on.len())?;
             tallies.push(tally);
             self.watch.check()
         };
         match index {
             Index::Cutting(cutting) => {
-                read.view().iter().try_for_each(|point| keep(cutting.locate(hyperplanes, point)))?
+                for point in read.view().iter() {
+                    keep(cutting.locate(hyperplanes, point))?;
+                }
             }
             Index::Boxes(tree) => {
                 let is_forced = self.options.method == LocateMethod::Boxes;
@@ -308,12 +347,12 @@ impl<'a> Call<'a> {
                 let may_give_up = !is_forced && self.points.len() > 2;
                 let max_tests =
                     if may_give_up { (self.scan_cost() / self.costs.box_test) as u64 } else { u64::MAX };
-                let mut search = BoxSearch::new(self.level, tree, hyperplanes);
-                let rounded = self.hyperplanes.frame.round_points(self.level, read.view());
-                let located = read.view().iter().zip(rounded.chunks_exact(hyperplanes.width()));
-                located
-                    .map_while(|(point, rounded)| search.locate(point, rounded, max_tests))
-                    .try_for_each(keep)?;
+                let mut search = BoxSearch::new(self.backend, tree, hyperplanes);
+                let rounded = self.hyperplanes.frame.round_points(self.backend, read.view());
+                for (point, rounded) in read.view().iter().zip(rounded.chunks_exact(hyperplanes.width())) {
+                    let Some(tally) = search.locate(point, rounded, max_tests) else { break };
+                    keep(tally)?;
+                }
             }
         }
         // These points cut far more boxes than most do, and their neighbours in the input probably do too.
@@ -327,11 +366,12 @@ impl<'a> Call<'a> {
         &self,
         rounded: &Rounded,
         shortest_list: usize,
-        finish: &(impl Fn(Tally) -> Result<T, Error> + Sync),
+        finish: &(impl Fn(PointTally) -> Result<T, Error> + Sync),
     ) -> Result<Vec<T>, Error> {
         /// A batch numbers its points in 32 bits.
         const MOST_POINTS: usize = 1 << 30;
-        let (threads, len) = (self.threads_for(self.scan_cost()), self.points.len());
+        let threads = self.threads_for(self.scan_cost());
+        let len = self.points.len();
         let mut results = Vec::with_capacity(len);
         for first in (0..len).step_by(MOST_POINTS) {
             let mut tallies = self.with_scanner(
@@ -343,7 +383,9 @@ impl<'a> Call<'a> {
                 },
             )?;
             let mut places = vec![0; tallies.len()];
-            tallies.iter().zip(0u32..).for_each(|(tally, place)| places[tally.point] = place);
+            for (tally, place) in tallies.iter().zip(0u32..) {
+                places[tally.point] = place;
+            }
             for place in places {
                 results.push(finish(std::mem::take(&mut tallies[place as usize]))?);
             }

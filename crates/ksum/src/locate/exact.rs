@@ -67,12 +67,12 @@ impl<'a> Vectors<'a> {
         let doubles = &self.doubles[position * self.stride..][..self.stride];
         let (head, tail) =
             if self.stride < self.width { (1.0, doubles) } else { (doubles[0], &doubles[1..]) };
-        let is_exact = self.integers.is_empty();
-        Vector {
-            head,
-            tail,
-            integers: (!is_exact).then(|| &self.integers[position * self.width..][..self.width]),
-        }
+        let integers = if self.integers.is_empty() {
+            None
+        } else {
+            Some(&self.integers[position * self.width..][..self.width])
+        };
+        Vector { head, tail, integers }
     }
 
     pub(super) fn iter(self) -> impl Iterator<Item = Vector<'a>> + Clone {
@@ -89,9 +89,11 @@ impl<'a> Vectors<'a> {
 /// a stretch varies, so that input with a period is not sampled in one phase only.
 pub(super) fn spread(len: usize, count: usize) -> impl Iterator<Item = usize> + Clone {
     const GOLDEN_RATIO: u64 = 0x9e37_79b9;
-    let (len, count) = (len as u128, count.min(len) as u128);
+    let count = count.min(len) as u128;
+    let len = len as u128;
     (0..count).map(move |stretch| {
-        let (start, end) = (stretch * len / count, (stretch + 1) * len / count);
+        let start = stretch * len / count;
+        let end = (stretch + 1) * len / count;
         let fraction = u128::from((stretch as u64).wrapping_mul(GOLDEN_RATIO) as u32);
         (start + (((end - start) * fraction) >> 32)) as usize
     })
@@ -129,6 +131,7 @@ impl IntegerVectors {
     pub(super) fn bytes_of(vector: &[Integer]) -> u64 {
         /// An integer of up to two words is stored in place.
         const INLINE_BITS: usize = 2 * usize::BITS as usize;
+        /// The allocator's overhead, with an integer's spare words. A rough estimate.
         const BYTES_PER_ALLOCATION: usize = 32;
         let heap = |bits| if bits > INLINE_BITS { bits / 8 + BYTES_PER_ALLOCATION } else { 0 };
         vector.iter().map(|entry| (size_of::<(Integer, f64)>() + heap(bit_length(entry))) as u64).sum()
@@ -196,7 +199,10 @@ impl Vector<'_> {
     fn split(self, column: usize) -> Option<(f64, i64)> {
         if let Some(integers) = self.integers {
             let bits = bit_length(&integers[column]);
-            return (bits > 0).then(|| (integer::scaled_float(&integers[column], bits), bits as i64));
+            if bits == 0 {
+                return None;
+            }
+            return Some((integer::scaled_float(&integers[column], bits), bits as i64));
         }
         let (mantissa, exponent) = float_parts(self.double(column));
         let bits = i64::from(mantissa.unsigned_abs().checked_ilog2()?) + 1;
@@ -208,7 +214,8 @@ impl Vector<'_> {
         match self.integers {
             Some(integers) => i64::try_from(&integers[column]).ok().map(|mantissa| (mantissa, 0)),
             None => {
-                Some(float_parts(self.double(column))).map(|(mantissa, exponent)| (mantissa, exponent.into()))
+                let (mantissa, exponent) = float_parts(self.double(column));
+                Some((mantissa, exponent.into()))
             }
         }
     }
@@ -217,7 +224,8 @@ impl Vector<'_> {
 /// The value of the lowest set bit of a double. Zero is a multiple of everything, so it gives infinity.
 #[inline(always)]
 fn lowest_bit(double: f64) -> f64 {
-    let (size, bits) = (double.abs(), double.abs().to_bits());
+    let size = double.abs();
+    let bits = double.abs().to_bits();
     match bits {
         0 => f64::INFINITY,
         _ if bits.trailing_zeros() >= f64::MANTISSA_DIGITS - 1 => size,
@@ -229,12 +237,14 @@ fn lowest_bit(double: f64) -> f64 {
 #[inline(always)]
 fn product(left: Vector, right: Vector) -> (f64, f64) {
     const LANES: usize = 8;
-    let (mut sum, mut size) = (left.head * right.head, (left.head * right.head).abs());
-    let ((left, left_rest), (right, right_rest)) =
-        (left.tail.as_chunks::<LANES>(), right.tail.as_chunks::<LANES>());
+    let mut sum = left.head * right.head;
+    let mut size = (left.head * right.head).abs();
+    let (left, left_rest) = left.tail.as_chunks::<LANES>();
+    let (right, right_rest) = right.tail.as_chunks::<LANES>();
     if !left.is_empty() {
         // Independent sums let the compiler use vector instructions.
-        let (mut sums, mut sizes) = ([0.0; LANES], [0.0; LANES]);
+        let mut sums = [0.0; LANES];
+        let mut sizes = [0.0; LANES];
         for (left, right) in left.iter().zip(right) {
             for lane in 0..LANES {
                 sums[lane] += left[lane] * right[lane];
@@ -257,7 +267,8 @@ fn rescaled_sign(left: Vector, right: Vector) -> Option<Sign> {
     /// Terms this many bits below the largest are scaled as if they were no smaller.
     const NEGLIGIBLE_BITS: i64 = 400;
     let terms = (0..left.width()).filter_map(|column| {
-        let (left, right) = (left.split(column)?, right.split(column)?);
+        let left = left.split(column)?;
+        let right = right.split(column)?;
         Some((left.0 * right.0, left.1 + right.1))
     });
     let Some(largest) = terms.clone().map(|(_, exponent)| exponent).max() else { return Some(Sign::Zero) };
@@ -266,25 +277,38 @@ fn rescaled_sign(left: Vector, right: Vector) -> Option<Sign> {
     let (sum, size) = terms.fold((0.0, 0.0), |(sum, size): (f64, f64), term| (sum + term, size + term.abs()));
     // The bound of `Vector::sign`. The size is at least ¼, so its factor of two covers the negligible terms too.
     let error = (left.width() + 4) as f64 * f64::EPSILON * size;
-    (sum.abs() > error).then_some(if sum > 0.0 { Sign::Positive } else { Sign::Negative })
+    if sum > error {
+        Some(Sign::Positive)
+    } else if sum < -error {
+        Some(Sign::Negative)
+    } else {
+        None
+    }
 }
 
 #[inline(never)]
 fn exact_sign(left: Vector, right: Vector) -> Sign {
     let small_terms = (0..left.width()).map(|column| {
-        let (left, right) = (left.small(column)?, right.small(column)?);
+        let left = left.small(column)?;
+        let right = right.small(column)?;
         Some((left.1 + right.1, i128::from(left.0) * i128::from(right.0)))
     });
-    small_terms.collect::<Option<_>>().and_then(sign_of_small_sum).unwrap_or_else(|| {
-        Sign::of(&sum((0..left.width()).map(|column| times(left.dyadic(column), right.dyadic(column)))).0)
-    })
+    if let Some(terms) = small_terms.collect()
+        && let Some(sign) = sign_of_small_sum(terms)
+    {
+        return sign;
+    }
+    let (total, _) = sum((0..left.width()).map(|column| times(left.dyadic(column), right.dyadic(column))));
+    Sign::of(&total)
 }
 
 /// The sign of Σ m·2^e over terms (e, m), unless 128 bits overflow.
 fn sign_of_small_sum(mut terms: Vec<(i64, i128)>) -> Option<Sign> {
     terms.sort_unstable_by_key(|&(exponent, _)| exponent);
     // The terms so far make (whole + f)·2^unit, with 0 ≤ f < 1.
-    let (mut whole, mut has_fraction, mut unit) = (0i128, false, terms.first().map_or(0, |term| term.0));
+    let mut whole = 0i128;
+    let mut has_fraction = false;
+    let mut unit = terms.first().map_or(0, |term| term.0);
     for (exponent, mantissa) in terms {
         let step = exponent - unit;
         has_fraction |= whole != 0 && i64::from(whole.trailing_zeros()) < step;

@@ -49,7 +49,8 @@ impl Face {
     #[inline]
     fn key(hyperplane: usize, sign: Sign) -> Self {
         let first = 2 * (3 * hyperplane as u64 + (sign as i8 + 1) as u64);
-        let (high, low) = (split_mix(first), split_mix(first + 1));
+        let high = split_mix(first);
+        let low = split_mix(first + 1);
         Face([(high >> 32) as u32, high as u32, (low >> 32) as u32, low as u32])
     }
 }

@@ -5,7 +5,7 @@
 //! moves the origin to where the data is, and scales each column by a power of two. Neither changes any true
 //! product, so a poor frame costs time and never an answer.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level as Backend, dispatch};
 
 use super::exact::{self, Dyadic, Vector, Vectors, power_of_two};
 use crate::number::integer::{bit_length, scaled_float};
@@ -98,9 +98,9 @@ impl Frame {
     }
 
     /// The rounded points, one after another.
-    pub(super) fn round_points(&self, level: Level, points: Vectors) -> Vec<f32> {
+    pub(super) fn round_points(&self, backend: Backend, points: Vectors) -> Vec<f32> {
         let mut rounded = vec![0.0; points.len() * points.width()];
-        dispatch!(level, _simd => {
+        dispatch!(backend, _simd => {
             for (position, rounded) in rounded.chunks_exact_mut(points.width()).enumerate() {
                 self.round_point(points.get(position), rounded);
             }
@@ -120,12 +120,12 @@ impl Frame {
 
     #[inline(never)]
     fn round_point_exactly(&self, point: Vector, rounded: &mut [f32]) {
-        let entry = |column: usize| match column.checked_sub(1).filter(|_| self.is_moved) {
-            Some(axis) => {
-                let offset = exact::times(point.dyadic(0), exact::dyadic(-self.origin[axis]));
-                exact::sum([point.dyadic(column), offset])
+        let entry = |column: usize| {
+            if column == 0 || !self.is_moved {
+                return point.dyadic(column);
             }
-            None => point.dyadic(column),
+            let offset = exact::times(point.dyadic(0), exact::dyadic(-self.origin[column - 1]));
+            exact::sum([point.dyadic(column), offset])
         };
         normalise_exactly(&(0..point.width()).map(entry).collect::<Vec<_>>(), &self.points, rounded);
     }
@@ -134,17 +134,21 @@ impl Frame {
 /// Each column's typical size beside the largest entry of its hyperplane, as an exponent: the median of a
 /// sample. `None` marks a column that is all zero.
 fn column_exponents(hyperplanes: Vectors, origin: Option<&[f64]>) -> Vec<Option<i64>> {
+    /// A few bits below the precision of a double.
     const NEGLIGIBLE_GAP: i64 = -56;
     let width = hyperplanes.width();
-    let exponent =
-        |entry: f64| (entry != 0.0 && entry.is_finite()).then(|| (entry.abs().to_bits() >> 52) as i64);
+    let exponent = |entry: f64| {
+        if entry != 0.0 && entry.is_finite() { Some((entry.abs().to_bits() >> 52) as i64) } else { None }
+    };
     let mut gaps = vec![Vec::new(); width];
     for hyperplane in hyperplanes.sample(if width <= 8 { 255 } else { 31 }) {
         let head = origin.map_or(hyperplane.head, |origin| value_at(hyperplane, origin).0);
         let exponents = std::iter::once(head).chain(hyperplane.tail.iter().copied()).map(exponent);
         let largest = exponents.clone().flatten().max().unwrap_or(0);
         for (gaps, exponent) in gaps.iter_mut().zip(exponents) {
-            gaps.extend(exponent.map(|exponent| exponent - largest));
+            if let Some(exponent) = exponent {
+                gaps.push(exponent - largest);
+            }
         }
     }
     let median = |(column, mut gaps): (usize, Vec<i64>)| {
@@ -158,7 +162,8 @@ fn column_exponents(hyperplanes: Vectors, origin: Option<&[f64]>) -> Vec<Option<
                     hyperplanes.iter().all(|hyperplane| value_at(hyperplane, origin).0 == 0.0);
                 Some(if is_concurrent { NEGLIGIBLE_GAP } else { 0 })
             }
-            (None, _) => hyperplanes.iter().any(|hyperplane| hyperplane.double(column) != 0.0).then_some(0),
+            (None, _) if hyperplanes.iter().any(|hyperplane| hyperplane.double(column) != 0.0) => Some(0),
+            (None, _) => None,
         }
     };
     gaps.into_iter().enumerate().map(median).collect()
@@ -168,13 +173,16 @@ fn column_exponents(hyperplanes: Vectors, origin: Option<&[f64]>) -> Vec<Option<
 /// beyond one last rounding. This is Dot2, with the bound of Ogita, Rump and Oishi, "Accurate Sum and Dot
 /// Product": each product and each sum is split into its double and its exact error, and the errors are added up.
 fn value_at(hyperplane: Vector, point: &[f64]) -> (f64, f64) {
-    let (mut sum, mut errors, mut size) = (hyperplane.head, 0.0, hyperplane.head.abs());
+    let mut sum = hyperplane.head;
+    let mut errors = 0.0;
+    let mut size = hyperplane.head.abs();
     for (&coefficient, &coordinate) in hyperplane.tail.iter().zip(point) {
         let product = coefficient * coordinate;
         let next = sum + product;
         let added = next - sum;
         errors += ((sum - (next - added)) + (product - added)) + coefficient.mul_add(coordinate, -product);
-        (sum, size) = (next, size + product.abs());
+        sum = next;
+        size += product.abs();
     }
     // The n errors add up to at most about n·2^-53·size, and adding them loses at most about n·2^-53 of that.
     // The bound is four times as much. The last term covers underflow.
@@ -195,8 +203,11 @@ fn normalise<const SUBTRACT: bool>(
     const LANES: usize = 16;
     let scaled =
         |entry: f64, origin: f64, factor: f64| (if SUBTRACT { entry - origin } else { entry }) * factor;
-    let (head, factors, origin) = (head * factors[0], &factors[1..][..tail.len()], &origin[..tail.len()]);
-    let (mut squares, whole) = (head * head, tail.len() / LANES * LANES);
+    let head = head * factors[0];
+    let factors = &factors[1..][..tail.len()];
+    let origin = &origin[..tail.len()];
+    let mut squares = head * head;
+    let whole = tail.len() / LANES * LANES;
     if whole > 0 {
         let mut sums = [0.0; LANES];
         let chunks = tail.as_chunks::<LANES>().0.iter().zip(origin.as_chunks::<LANES>().0);
@@ -232,7 +243,10 @@ fn normalise_exactly(entries: &[Dyadic], scales: &Scales, rounded: &mut [f32]) {
     /// An entry this many bits below the largest is flushed in the end anyway.
     const NEGLIGIBLE_BITS: i64 = 400;
     let top = |((mantissa, exponent), scale): (&Dyadic, &Option<i64>)| {
-        scale.filter(|_| !mantissa.is_zero()).map(|scale| bit_length(mantissa) as i64 + exponent + scale)
+        if mantissa.is_zero() {
+            return None;
+        }
+        Some(bit_length(mantissa) as i64 + exponent + (*scale)?)
     };
     let tops = entries.iter().zip(&scales.exponents).map(top);
     let Some(largest) = tops.clone().flatten().max() else { return rounded.fill(0.0) };
@@ -242,7 +256,9 @@ fn normalise_exactly(entries: &[Dyadic], scales: &Scales, rounded: &mut [f32]) {
     };
     let doubles: Vec<f64> = entries.iter().zip(tops).map(double).collect();
     let length = doubles.iter().map(|entry| entry * entry).sum::<f64>().sqrt();
-    rounded.iter_mut().zip(doubles).for_each(|(rounded, entry)| *rounded = flushed(entry / length));
+    for (rounded, entry) in rounded.iter_mut().zip(doubles) {
+        *rounded = flushed(entry / length);
+    }
 }
 
 #[inline(always)]

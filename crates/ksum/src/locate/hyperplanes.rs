@@ -66,7 +66,7 @@ impl Hyperplanes {
                 ),
             ));
         }
-        let integers = given.floats().is_none().then(|| to_integers(&given)).transpose()?;
+        let integers = if given.floats().is_none() { Some(to_integers(&given)?) } else { None };
         let frame = origin::frame_for(view(&given, integers.as_ref()));
         let all_negative = Face::all_negative(given.rows());
         Ok(Hyperplanes {
@@ -94,7 +94,9 @@ impl Hyperplanes {
 
     /// Drops all but the hyperplanes themselves.
     pub(super) fn clear(&mut self) {
-        (self.block, self.boxes, self.cutting) = (OnceLock::new(), OnceLock::new(), None);
+        self.block = OnceLock::new();
+        self.boxes = OnceLock::new();
+        self.cutting = None;
     }
 
     pub(super) fn measured(&self, tree: BoxTree) -> Boxes {
@@ -110,8 +112,10 @@ impl Hyperplanes {
 }
 
 fn view<'a>(given: &'a Matrix, integers: Option<&'a IntegerVectors>) -> Vectors<'a> {
-    let doubles = || Vectors::of_hyperplanes(given.columns(), given.floats().unwrap_or_default());
-    integers.map_or_else(doubles, IntegerVectors::view)
+    match integers {
+        Some(integers) => integers.view(),
+        None => Vectors::of_hyperplanes(given.columns(), given.floats().unwrap_or_default()),
+    }
 }
 
 /// Each row over its common denominator.
@@ -119,7 +123,10 @@ fn view<'a>(given: &'a Matrix, integers: Option<&'a IntegerVectors>) -> Vectors<
 /// That lengthens each number of a row by all its denominators, so a short file of wide rows with unrelated
 /// denominators could fill any memory. Such growth is refused before it happens.
 fn to_integers(given: &Matrix) -> Result<IntegerVectors, Error> {
+    /// The growth that is always allowed: room for a few hundred rows of unrelated fractions in hundreds of
+    /// dimensions.
     const FREE_BYTES: u64 = 256 << 20;
+    /// The growth that each number adds to the allowance. A guess.
     const BYTES_PER_NUMBER: u64 = 256;
     let mut vectors = IntegerVectors::with_capacity(given.columns(), given.rows());
     let mut bytes_left = FREE_BYTES;

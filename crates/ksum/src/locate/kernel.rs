@@ -3,7 +3,7 @@
 //! [`classify`] and [`classify_box`] find the signs that singles can prove, as sets of bits. The others turn
 //! those sets into shares, into bytes, or into a shorter block.
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level as Backend, dispatch, prelude::*};
 
 use super::block::{GROUP, Groups, Line};
 use super::bounds::box_error;
@@ -26,13 +26,13 @@ impl Sides {
 
 /// The signs that singles can prove, for each group and each of P rounded points.
 pub(super) fn classify<const P: usize>(
-    level: Level,
+    backend: Backend,
     groups: Groups,
     points: [&[f32]; P],
     sides: &mut Vec<[Sides; P]>,
 ) {
     sides.resize(groups.count(), [Sides::default(); P]);
-    dispatch!(level, simd => classify_with(simd, groups, points, sides));
+    dispatch!(backend, simd => classify_with(simd, groups, points, sides));
     count_unused_as_negative(groups, sides);
 }
 
@@ -80,23 +80,30 @@ fn classify_with<S: Simd, const P: usize>(
 
 /// The rows that are proved to have one sign on all of a box, given as a centre and a radius for each column.
 /// Products are not fused, so every back end leaves the same rows open.
-pub(super) fn classify_box(level: Level, groups: Groups, extent: &[[f32; 2]], sides: &mut Vec<[Sides; 1]>) {
+pub(super) fn classify_box(
+    backend: Backend,
+    groups: Groups,
+    extent: &[[f32; 2]],
+    sides: &mut Vec<[Sides; 1]>,
+) {
     sides.resize(groups.count(), [Sides::default()]);
-    dispatch!(level, simd => classify_box_with(simd, groups, extent, sides));
+    dispatch!(backend, simd => classify_box_with(simd, groups, extent, sides));
     count_unused_as_negative(groups, sides);
 }
 
 #[inline(always)]
 fn classify_box_with<S: Simd>(simd: S, groups: Groups, extent: &[[f32; 2]], sides: &mut [[Sides; 1]]) {
     const VECTORS: usize = 4;
-    let (lanes, error) = (S::f32s::LEN, S::f32s::splat(simd, box_error(groups.width)));
+    let lanes = S::f32s::LEN;
+    let error = S::f32s::splat(simd, box_error(groups.width));
     for ((coefficients, _), [sides]) in groups.iter().zip(sides) {
         if lanes < 16 {
             *sides = Sides::default();
         }
         for part in 0..GROUP / (VECTORS * lanes) {
             let place = |vector: usize| (part * VECTORS + vector) * lanes;
-            let (mut values, mut reaches) = ([S::f32s::splat(simd, 0.0); VECTORS], [error; VECTORS]);
+            let mut values = [S::f32s::splat(simd, 0.0); VECTORS];
+            let mut reaches = [error; VECTORS];
             for (line, &[centre, radius]) in coefficients.iter().zip(extent) {
                 for vector in 0..VECTORS {
                     let row = singles(simd, line, place(vector));
@@ -105,7 +112,8 @@ fn classify_box_with<S: Simd>(simd: S, groups: Groups, extent: &[[f32; 2]], side
                 }
             }
             for vector in 0..VECTORS {
-                let (value, reach) = (values[vector], reaches[vector]);
+                let value = values[vector];
+                let reach = reaches[vector];
                 put_bits(&mut sides.positive, place(vector), lanes, value.simd_gt(reach).to_bitmask());
                 put_bits(&mut sides.negative, place(vector), lanes, value.simd_lt(-reach).to_bitmask());
             }
@@ -140,8 +148,8 @@ fn put_bits(set: &mut u64, place: usize, lanes: usize, bits: u64) {
 }
 
 /// The share of the positive rows, for each of P points.
-pub(super) fn shares<const P: usize>(level: Level, groups: Groups, sides: &[[Sides; P]]) -> [Share; P] {
-    dispatch!(level, simd => shares_with(simd, groups, sides))
+pub(super) fn shares<const P: usize>(backend: Backend, groups: Groups, sides: &[[Sides; P]]) -> [Share; P] {
+    dispatch!(backend, simd => shares_with(simd, groups, sides))
 }
 
 #[inline(always)]
@@ -173,13 +181,13 @@ fn shares_with<S: Simd, const P: usize>(simd: S, groups: Groups, sides: &[[Sides
 
 /// Writes the signs of one of the P points as −1, 0 and 1.
 pub(super) fn write_signs<const P: usize>(
-    level: Level,
+    backend: Backend,
     sides: &[[Sides; P]],
     point: usize,
     signs: &mut [i8],
 ) {
     let (whole, rest) = signs.as_chunks_mut::<GROUP>();
-    dispatch!(level, simd => {
+    dispatch!(backend, simd => {
         for (signs, sides) in whole.iter_mut().zip(sides) {
             write_group(simd, sides[point], signs);
         }
@@ -205,13 +213,13 @@ fn write_group<S: Simd>(simd: S, sides: Sides, signs: &mut [i8; GROUP]) {
 /// Appends the rows that are on neither side to `waiting`, which has two lines for each line of a group
 /// and holds `*count` rows. Each group that fills up moves on to `full`.
 pub(super) fn keep_open(
-    level: Level,
+    backend: Backend,
     groups: Groups,
     sides: &[[Sides; 1]],
     (waiting, count): (&mut [[Line; 2]], &mut usize),
     full: &mut Vec<Line>,
 ) {
-    dispatch!(level, simd => {
+    dispatch!(backend, simd => {
         for (lines, [sides]) in groups.lines.chunks_exact(waiting.len()).zip(sides) {
             compress_group(simd, lines, sides.neither(), waiting, *count);
             *count += sides.neither().count_ones() as usize;

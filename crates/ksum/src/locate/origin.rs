@@ -8,21 +8,22 @@
 use super::exact::Vectors;
 use super::frame::Frame;
 
-/// A new origin must improve matters by this factor.
+/// A new origin must make the products larger by this factor. A guess.
 const LEAST_GAIN: f64 = 4.0;
 
 /// The frame that suits these hyperplanes.
 pub(super) fn frame_for(hyperplanes: Vectors) -> Frame {
-    /// Finding the origin takes time cubic in this.
+    /// Finding the origin takes time cubic in this. The limit is a guess.
     const MAX_WIDTH: usize = 17;
-    /// Fewer hyperplanes take less time to test in doubles than the origin takes to find.
+    /// Fewer hyperplanes take less time to test in doubles than the origin takes to find. The limit is a
+    /// guess.
     const MIN_HYPERPLANES: usize = 256;
     let frame = Frame::new(hyperplanes, None);
     if hyperplanes.width() > MAX_WIDTH || hyperplanes.len() < MIN_HYPERPLANES {
         return frame;
     }
     let origin = point_near(hyperplanes, frame.normal_factors());
-    origin.map_or(frame, |origin| Frame::new(hyperplanes, Some(origin)))
+    if origin.is_some() { Frame::new(hyperplanes, origin) } else { frame }
 }
 
 /// A frame at the middle of `points`, if their products are much larger in it than `margin`.
@@ -30,15 +31,17 @@ pub(super) fn frame_among(hyperplanes: Vectors, points: Vectors, margin: f64) ->
     let middle = |axis: usize| quantile(points.iter().map(|point| point.tail[axis] / point.head), 2);
     let origin = (0..points.width() - 1).map(middle).collect::<Option<_>>()?;
     let frame = Frame::new(hyperplanes, Some(origin));
-    (typical_margin(&frame, hyperplanes, points) > LEAST_GAIN * margin).then_some(frame)
+    if typical_margin(&frame, hyperplanes, points) > LEAST_GAIN * margin { Some(frame) } else { None }
 }
 
 /// The lower quartile of the sizes of a few products of rounded vectors.
 pub(super) fn typical_margin(frame: &Frame, hyperplanes: Vectors, points: Vectors) -> f64 {
+    // Both sizes of sample are guesses.
     const HYPERPLANES: usize = 12;
     const POINTS: usize = 4;
     let width = points.width();
-    let (mut hyperplane, mut rounded) = (vec![0.0; width], vec![0.0; width * points.len().min(POINTS)]);
+    let mut hyperplane = vec![0.0; width];
+    let mut rounded = vec![0.0; width * points.len().min(POINTS)];
     for (point, rounded) in points.sample(POINTS).zip(rounded.chunks_exact_mut(width)) {
         frame.round_point(point, rounded);
     }
@@ -56,17 +59,20 @@ pub(super) fn typical_margin(frame: &Frame, hyperplanes: Vectors, points: Vector
 /// It is found by least squares on a sample. Each round weighs down the hyperplanes that the last point was
 /// far from, so that a few outliers do not drag the point away.
 fn point_near(hyperplanes: Vectors, factors: &[f64]) -> Option<Vec<f64>> {
+    // Both numbers are guesses.
     const SAMPLE: usize = 127;
     const ROUNDS: usize = 12;
     let dimension = factors.len();
     // With a normal of length 1, a hyperplane's value is a distance.
-    let sample = hyperplanes.sample(SAMPLE).filter_map(|hyperplane| {
+    let mut sample: Vec<(f64, Vec<f64>)> = Vec::new();
+    for hyperplane in hyperplanes.sample(SAMPLE) {
         let normal = hyperplane.tail.iter().zip(factors).map(|(entry, factor)| entry * factor);
         let length = normal.clone().map(|entry| entry * entry).sum::<f64>().sqrt();
-        let (constant, normal) = (hyperplane.head / length, normal.map(|entry| entry / length).collect());
-        (length.is_normal() && constant.is_finite()).then_some((constant, normal))
-    });
-    let sample: Vec<(f64, Vec<f64>)> = sample.collect();
+        let constant = hyperplane.head / length;
+        if length.is_normal() && constant.is_finite() {
+            sample.push((constant, normal.map(|entry| entry / length).collect()));
+        }
+    }
     let distances = |point: &[f64]| {
         let value = |(constant, normal): &(f64, Vec<f64>)| constant + dot(normal, point);
         let values: Vec<f64> = sample.iter().map(value).collect();
@@ -88,11 +94,20 @@ fn point_near(hyperplanes: Vectors, factors: &[f64]) -> Option<Vec<f64>> {
             }
         }
         let next: Vec<f64> = point.iter().zip(solve(equations)).map(|(entry, step)| entry - step).collect();
-        let Some(closer) = distances(&next).filter(|closer| closer.1 < 0.75 * median) else { break };
-        (point, (values, median)) = (next, closer);
+        let Some((next_values, next_median)) = distances(&next) else { break };
+        if next_median >= 0.75 * median {
+            break;
+        }
+        point = next;
+        values = next_values;
+        median = next_median;
     }
     let point: Vec<f64> = point.iter().zip(factors).map(|(entry, factor)| entry * factor).collect();
-    (LEAST_GAIN * median < at_origin && point.iter().all(|entry| entry.is_finite())).then_some(point)
+    if LEAST_GAIN * median < at_origin && point.iter().all(|entry| entry.is_finite()) {
+        Some(point)
+    } else {
+        None
+    }
 }
 
 /// Solves normal equations, each with its right side last, by Gauss–Jordan elimination. A little is added to
@@ -100,13 +115,17 @@ fn point_near(hyperplanes: Vectors, factors: &[f64]) -> Option<Vec<f64>> {
 fn solve(mut equations: Vec<Vec<f64>>) -> Vec<f64> {
     let size = equations.len();
     let ridge = 1e-9 * (0..size).map(|at| equations[at][at]).sum::<f64>();
-    (0..size).for_each(|at| equations[at][at] += ridge);
+    for (at, equation) in equations.iter_mut().enumerate() {
+        equation[at] += ridge;
+    }
     for pivot in 0..size {
         let leading: Vec<f64> =
             equations[pivot].iter().map(|entry| entry / equations[pivot][pivot]).collect();
         for equation in &mut equations {
             let multiple = equation[pivot];
-            equation.iter_mut().zip(&leading).for_each(|(entry, leading)| *entry -= multiple * leading);
+            for (entry, leading) in equation.iter_mut().zip(&leading) {
+                *entry -= multiple * leading;
+            }
         }
         equations[pivot] = leading;
     }

@@ -39,11 +39,17 @@ impl<'a> From<&'a Matrix> for Points<'a> {
 
 impl<'a> Points<'a> {
     /// Points of `dimension` doubles each.
+    ///
+    /// # Errors
+    /// [`Error::InvalidRequest`] if `dimension` is 0, or does not divide the number of coordinates.
     pub fn from_f64(dimension: usize, coordinates: &'a [f64]) -> Result<Self, Error> {
         Self::new(dimension, coordinates.len(), Cells::Doubles(coordinates))
     }
 
     /// Points of `dimension` singles each.
+    ///
+    /// # Errors
+    /// [`Error::InvalidRequest`] if `dimension` is 0, or does not divide the number of coordinates.
     pub fn from_f32(dimension: usize, coordinates: &'a [f32]) -> Result<Self, Error> {
         Self::new(dimension, coordinates.len(), Cells::Singles(coordinates))
     }
@@ -95,7 +101,8 @@ impl<'a> Points<'a> {
         if !doubles.iter().fold(true, |finite, cell| finite & cell.is_finite())
             && let Some(at) = doubles.iter().position(|cell| !cell.is_finite())
         {
-            let (row, cell) = (self.first + at / self.dimension, doubles[at]);
+            let row = self.first + at / self.dimension;
+            let cell = doubles[at];
             let text = format!("row {row} (from 0) holds {cell}, which is not a finite number");
             return Err(Error::of(MessageKind::NotFinite, text));
         }

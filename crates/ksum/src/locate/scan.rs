@@ -2,25 +2,25 @@
 //!
 //! The kernels settle nearly every product in singles. The few that they leave in doubt get an exact test.
 
-use fearless_simd::Level;
+use fearless_simd::Level as Backend;
 
 use super::block::{Block, Groups, places};
 use super::exact::Vectors;
 use super::kernel::{self, Sides};
-use super::tally::{Tally, ZeroBudget};
+use super::tally::{PointTally, ZeroBudget};
 use crate::error::Stop;
 use crate::limits::Watch;
 use crate::number::Sign;
 
 /// The points that pass over the hyperplanes together, so that one load serves them all.
 pub(super) const POINTS_PER_PASS: usize = 4;
-/// The points that one thread scans at a time.
+/// The points that one thread scans at a time. A guess.
 pub(super) const POINTS_PER_TASK: usize = 128;
 
 /// What the scans of some points have in common.
 #[derive(Clone, Copy)]
 pub(super) struct Scanner<'a> {
-    pub(super) level: Level,
+    pub(super) backend: Backend,
     pub(super) hyperplanes: Vectors<'a>,
     pub(super) points: Vectors<'a>,
     /// The points, rounded in the frame of the blocks.
@@ -33,10 +33,11 @@ impl Scanner<'_> {
     pub(super) fn tally(
         &self,
         block: &Block,
-        tallies: &mut [Tally],
+        tallies: &mut [PointTally],
         budget: &ZeroBudget,
     ) -> Result<(), Stop> {
-        let (mut wide, mut narrow) = (Vec::<[_; POINTS_PER_PASS]>::new(), Vec::new());
+        let mut wide = Vec::<[_; POINTS_PER_PASS]>::new();
+        let mut narrow = Vec::new();
         for groups in block.chunks() {
             self.watch.check()?;
             let (passes, rest) = tallies.as_chunks_mut();
@@ -54,7 +55,7 @@ impl Scanner<'_> {
     fn tally_pass<const P: usize>(
         &self,
         groups: Groups,
-        tallies: &mut [Tally; P],
+        tallies: &mut [PointTally; P],
         sides: &mut Vec<[Sides; P]>,
     ) -> usize {
         let mut zeros = 0;
@@ -62,7 +63,7 @@ impl Scanner<'_> {
             tallies[at].record(hyperplane, Sign::Zero);
             zeros += 1;
         });
-        for (tally, share) in tallies.iter_mut().zip(kernel::shares(self.level, groups, sides)) {
+        for (tally, share) in tallies.iter_mut().zip(kernel::shares(self.backend, groups, sides)) {
             tally.share.add(share);
             tally.tests += groups.rows as u64;
         }
@@ -71,7 +72,8 @@ impl Scanner<'_> {
 
     /// Writes the position vector of every point. `block` holds all the hyperplanes.
     pub(super) fn signs(&self, block: &Block, signs: &mut [i8]) -> Result<(), Stop> {
-        let (mut wide, mut narrow) = (Vec::<[_; POINTS_PER_PASS]>::new(), Vec::<[_; 1]>::new());
+        let mut wide = Vec::<[_; POINTS_PER_PASS]>::new();
+        let mut narrow = Vec::<[_; 1]>::new();
         let in_passes = self.points.len() / POINTS_PER_PASS * POINTS_PER_PASS;
         for groups in block.chunks() {
             self.watch.check()?;
@@ -95,7 +97,7 @@ impl Scanner<'_> {
         self.find_sides(groups, std::array::from_fn(|at| first + at), sides, |_, _| ());
         for at in 0..P {
             let start = (first + at) * self.hyperplanes.len() + groups.row(0, 0);
-            kernel::write_signs(self.level, sides, at, &mut signs[start..][..groups.rows]);
+            kernel::write_signs(self.backend, sides, at, &mut signs[start..][..groups.rows]);
         }
     }
 
@@ -108,7 +110,7 @@ impl Scanner<'_> {
         mut on_zero: impl FnMut(usize, usize),
     ) {
         kernel::classify(
-            self.level,
+            self.backend,
             groups,
             points.map(|point| &self.rounded[point * groups.width..]),
             sides,

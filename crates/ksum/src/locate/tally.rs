@@ -1,7 +1,7 @@
 //! What is known of a point while it is being located.
 //!
 //! Every hyperplane counts as negative until it is seen. So a set of hyperplanes with known signs is summed up
-//! by a [`Share`], which a tree can compute once and add to the [`Tally`] of many points.
+//! by a [`Share`], which a tree can compute once and add to the [`PointTally`] of many points.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -38,7 +38,7 @@ impl Share {
 
 /// The signs found so far at one point.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Tally {
+pub(super) struct PointTally {
     /// The point's position among those of the call.
     pub(super) point: usize,
     pub(super) share: Share,
@@ -48,9 +48,9 @@ pub(super) struct Tally {
     pub(super) tests: u64,
 }
 
-impl Tally {
+impl PointTally {
     pub(super) fn new(point: usize) -> Self {
-        Tally { point, ..Tally::default() }
+        PointTally { point, ..PointTally::default() }
     }
 
     #[inline]

@@ -10,31 +10,37 @@ use super::exact::{IntegerVectors, Vectors};
 use super::frame::{Frame, product_error};
 use super::origin;
 use super::scan::Scanner;
-use super::tally::{Tally, ZeroBudget};
+use super::tally::{PointTally, ZeroBudget};
 use crate::backend;
 use crate::limits::Limits;
 use crate::threads::Threads;
 
 /// Vectors of integers from −`size` to `size`.
 fn integers(count: usize, width: usize, size: i64, seed: u64) -> IntegerVectors {
-    let (mut random, mut vectors) =
-        (ChaCha8Rng::seed_from_u64(seed), IntegerVectors::with_capacity(width, count));
-    (0..count)
-        .for_each(|_| vectors.push((0..width).map(|_| random.random_range(-size..=size).into()).collect()));
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let mut vectors = IntegerVectors::with_capacity(width, count);
+    for _ in 0..count {
+        vectors.push((0..width).map(|_| random.random_range(-size..=size).into()).collect());
+    }
     vectors
 }
 
 #[test]
 fn every_method_on_every_back_end_agrees_with_one_test_at_a_time() {
-    let (watch, zeros, threads) = (&Limits::new().start(), &ZeroBudget::new(u64::MAX), Threads::caller());
+    let watch = &Limits::new().start();
+    let zeros = &ZeroBudget::new(u64::MAX);
+    let threads = Threads::caller();
     for (count, width, size) in
         [(1, 2, 1), (64, 3, 2), (7001, 3, 30), (999, 4, 1 << 60), (900, 6, 9), (300, 33, 1)]
     {
-        let (hyperplanes, points) = (integers(count, width, size, 1), integers(203, width, size, 2));
-        let (hyperplanes, points) = (hyperplanes.view(), points.view());
-        let (mut expected_signs, mut expected) = (Vec::new(), Vec::new());
+        let hyperplanes = integers(count, width, size, 1);
+        let points = integers(203, width, size, 2);
+        let hyperplanes = hyperplanes.view();
+        let points = points.view();
+        let mut expected_signs = Vec::new();
+        let mut expected = Vec::new();
         for point in points.iter() {
-            let mut tally = Tally::default();
+            let mut tally = PointTally::default();
             for (position, hyperplane) in hyperplanes.iter().enumerate() {
                 tally.record(position, hyperplane.sign(point));
                 expected_signs.push(hyperplane.sign(point) as i8);
@@ -42,21 +48,21 @@ fn every_method_on_every_back_end_agrees_with_one_test_at_a_time() {
             expected.push((tally.share, tally.on));
         }
         let frame = &Frame::new(hyperplanes, None);
-        let (block, tree) =
-            (Block::new(hyperplanes, frame), BoxTree::build(hyperplanes, frame, threads, watch).unwrap());
+        let block = Block::new(hyperplanes, frame);
+        let tree = BoxTree::build(hyperplanes, frame, threads, watch).unwrap();
         let mut first_tests = None;
-        for (name, level) in backend::available() {
-            let rounded = &frame.round_points(level, points);
-            let scanner = Scanner { level, hyperplanes, points, rounded, watch };
+        for (name, backend) in backend::available() {
+            let rounded = &frame.round_points(backend, points);
+            let scanner = Scanner { backend, hyperplanes, points, rounded, watch };
             let mut signs = vec![7; expected_signs.len()];
             scanner.signs(&block, &mut signs).unwrap();
             assert!(signs == expected_signs, "{name}");
 
-            let mut scanned: Vec<_> = (0..points.len()).map(Tally::new).collect();
+            let mut scanned: Vec<_> = (0..points.len()).map(PointTally::new).collect();
             scanner.tally(&block, &mut scanned, zeros).unwrap();
             let mut batched = Batch::new(scanner, threads, zeros, 64, u64::MAX / 2).locate(&block).unwrap();
             batched.sort_by_key(|tally| tally.point);
-            let mut search = BoxSearch::new(level, &tree, hyperplanes);
+            let mut search = BoxSearch::new(backend, &tree, hyperplanes);
             let boxed = points
                 .iter()
                 .zip(rounded.chunks(width))
@@ -89,8 +95,8 @@ fn data_far_from_the_origin_gets_a_frame_in_which_singles_decide() {
             hyperplanes.push(number() - through * normal.iter().sum::<f64>());
             hyperplanes.extend(normal);
         }
-        let (hyperplanes, points) =
-            (Vectors::of_hyperplanes(dimension + 1, &hyperplanes), Vectors::of_points(dimension, &points));
+        let hyperplanes = Vectors::of_hyperplanes(dimension + 1, &hyperplanes);
+        let points = Vectors::of_points(dimension, &points);
         let margin = |frame: &Frame| {
             origin::typical_margin(frame, hyperplanes, points) / f64::from(product_error(dimension + 1))
         };

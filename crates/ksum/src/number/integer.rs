@@ -8,7 +8,8 @@ use crate::error::Error;
 use crate::message::MessageKind;
 use crate::words::format_bytes;
 
-/// The most bits in a common denominator. Thousands of unrelated fractions would pass any memory.
+/// The most bits in a common denominator. Thousands of unrelated fractions would pass any memory. The limit
+/// is a guess.
 const MAX_DENOMINATOR_BITS: usize = 1 << 20;
 
 /// The bits of |`integer`|; zero has none.
@@ -24,7 +25,8 @@ where
     I: IntoIterator<Item = &'a Number, IntoIter: Clone>,
 {
     let numbers = numbers.into_iter();
-    let (mut common, mut count) = (UBig::ONE, 0u64);
+    let mut common = UBig::ONE;
+    let mut count = 0u64;
     for number in numbers.clone() {
         count += 1;
         let denominator = number.ratio().denominator();
@@ -57,7 +59,7 @@ where
 
 /// Divides the integers by their greatest common divisor. Signs stay.
 pub(crate) fn remove_common_factor<'a>(integers: impl IntoIterator<Item = &'a mut Integer>) {
-    let mut integers: Vec<&mut Integer> = integers.into_iter().filter(|integer| !integer.is_zero()).collect();
+    let integers: Vec<&mut Integer> = integers.into_iter().filter(|integer| !integer.is_zero()).collect();
     let Some(first) = integers.first() else { return };
     let mut common = (&**first).unsigned_abs();
     for integer in &integers[1..] {
@@ -67,14 +69,17 @@ pub(crate) fn remove_common_factor<'a>(integers: impl IntoIterator<Item = &'a mu
         common = (&common).gcd(&**integer);
     }
     if !common.is_one() {
-        integers.iter_mut().for_each(|integer| **integer /= &common);
+        for integer in integers {
+            *integer /= &common;
+        }
     }
 }
 
 /// (m, e) with `float` = m·2^e exactly, for a finite float. m is odd, or both are zero.
 pub(crate) fn float_parts(float: f64) -> (i64, i32) {
     let bits = float.to_bits();
-    let (biased, fraction) = ((bits >> 52 & 0x7ff) as i32, (bits & ((1 << 52) - 1)) as i64);
+    let biased = (bits >> 52 & 0x7ff) as i32;
+    let fraction = (bits & ((1 << 52) - 1)) as i64;
     let (mantissa, exponent) =
         if biased == 0 { (fraction, -1074) } else { (fraction | 1 << 52, biased - 1075) };
     if mantissa == 0 {

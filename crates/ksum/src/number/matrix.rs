@@ -18,11 +18,16 @@ enum Cells {
 }
 
 impl Matrix {
-    /// Rows of `columns` floats, one row after another. NaN or infinity is an error that names its row.
+    /// Rows of `columns` floats, one row after another.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the cells do not make whole rows, or one is NaN or infinite. The message names
+    /// its row.
     pub fn from_floats(columns: usize, cells: Vec<f64>) -> Result<Self, Error> {
         check_shape(columns, cells.len())?;
         if let Some(at) = cells.iter().position(|cell| !cell.is_finite()) {
-            let (row, cell) = (at / columns, cells[at]);
+            let row = at / columns;
+            let cell = cells[at];
             return Err(Error::of(
                 MessageKind::Invalid,
                 format!("row {row} (from 0) holds {cell}, which is not a finite number"),
@@ -32,17 +37,25 @@ impl Matrix {
     }
 
     /// Rows of `columns` numbers, one row after another.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the cells do not make whole rows.
     pub fn from_numbers(columns: usize, cells: Vec<Number>) -> Result<Self, Error> {
         check_shape(columns, cells.len())?;
         Ok(Matrix { columns, cells: Cells::Exact(cells) })
     }
 
-    /// One or more rows of integers or [`Number`]s. A row of another length is an error that names it.
+    /// One or more rows of integers or [`Number`]s.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if there are no numbers, or a row has another length than the first. The message
+    /// names that row.
     pub fn from_rows<R>(rows: impl IntoIterator<Item = R>) -> Result<Self, Error>
     where
         R: IntoIterator<Item: Into<Number>>,
     {
-        let (mut cells, mut columns) = (Vec::new(), None);
+        let mut cells = Vec::new();
+        let mut columns = None;
         for (index, row) in rows.into_iter().enumerate() {
             let start = cells.len();
             cells.extend(row.into_iter().map(Into::into));

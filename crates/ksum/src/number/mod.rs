@@ -57,7 +57,10 @@ impl Number {
         Number { value, notation: Notation::Decimal(places) }
     }
 
-    /// `numerator` / `denominator`. A zero denominator is an error.
+    /// `numerator` / `denominator`.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the denominator is zero.
     pub fn fraction(numerator: impl Into<Integer>, denominator: impl Into<Integer>) -> Result<Self, Error> {
         let denominator = denominator.into();
         if denominator.is_zero() {
@@ -67,17 +70,26 @@ impl Number {
     }
 
     /// The shortest decimal that reads back as this float: 0.1 is one tenth.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the float is NaN or infinite.
     pub fn from_f64_decimal(float: f64) -> Result<Self, Error> {
         format!("{:e}", finite(float)?).parse()
     }
 
     /// The shortest decimal that reads back as this single-precision float.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the float is NaN or infinite.
     pub fn from_f32_decimal(float: f32) -> Result<Self, Error> {
         finite(float.into())?;
         format!("{float:e}").parse()
     }
 
     /// The float's binary value: 0.1 is 3602879701896397 / 2^55.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the float is NaN or infinite.
     pub fn from_f64_binary(float: f64) -> Result<Self, Error> {
         let (mantissa, exponent) = integer::float_parts(finite(float)?);
         let numerator = Integer::from(mantissa) << exponent.max(0) as usize;

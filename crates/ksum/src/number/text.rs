@@ -57,11 +57,14 @@ fn parse(text: &str, max_digits: usize) -> Result<Number, Error> {
         ));
     };
     let places = fraction.len() as u32;
-    Ok(signed(match exponent {
-        _ if shrinks => Number::decimal(digits, places + exponent),
-        _ if exponent <= places => Number::decimal(digits, places - exponent),
-        _ => Number::from(digits * power_of_ten(exponent - places)),
-    }))
+    let number = if shrinks {
+        Number::decimal(digits, places + exponent)
+    } else if exponent <= places {
+        Number::decimal(digits, places - exponent)
+    } else {
+        Number::from(digits * power_of_ten(exponent - places))
+    };
+    Ok(signed(number))
 }
 
 fn split_sign(text: &str) -> (bool, &str) {

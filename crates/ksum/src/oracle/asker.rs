@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::connection::Connection;
-use super::memory::{Key, Memory};
+use super::memory::{Key, QuestionMap};
 use super::votes::Votes;
 use crate::error::Error;
 use crate::form::{Form, Linear};
@@ -16,7 +16,7 @@ pub(crate) struct Asker<'a> {
     /// `None` if the oracle is never wrong.
     pub(crate) votes: Option<Votes>,
     /// The signs that the engine has been given.
-    memory: Memory<Sign>,
+    memory: QuestionMap<Sign>,
     /// The questions that the engine has had answered, however many votes each took.
     pub(crate) questions: u64,
 }
@@ -36,7 +36,7 @@ impl<'a> Asker<'a> {
         votes: Option<Votes>,
         room: u64,
     ) -> Self {
-        Asker { problem, connection, votes, memory: Memory::new(room), questions: 0 }
+        Asker { problem, connection, votes, memory: QuestionMap::new(room), questions: 0 }
     }
 
     /// Forgets what the engine was told, so that it can start again. The votes are kept.
@@ -67,26 +67,30 @@ impl<'a> Asker<'a> {
 
     /// Picks out the forms that need the oracle, and repeat neither an old question nor each other.
     fn plan(&self, linears: &[Linear]) -> (Vec<SignSource>, Vec<Form>, Vec<Key>) {
-        let (mut questions, mut keys) = (Vec::new(), Vec::<Key>::new());
+        let mut questions = Vec::new();
+        let mut keys = Vec::<Key>::new();
         let mut in_batch = FxHashMap::default();
-        let sources = linears.iter().map(|linear| {
+        let mut sources = Vec::with_capacity(linears.len());
+        for linear in linears {
             let form = self.problem.form(linear);
             if let Some(sign) = form.known_sign() {
-                return SignSource::Known(sign);
+                sources.push(SignSource::Known(sign));
+                continue;
             }
             let key = Key::of(&form);
             let orientation = key.orientation;
             if let Some(&sign) = self.memory.get(&key) {
-                return SignSource::Known(sign * orientation);
+                sources.push(SignSource::Known(sign * orientation));
+                continue;
             }
-            let at = *in_batch.entry(key.bytes.clone()).or_insert_with(|| {
+            let at = *in_batch.entry(key.bytes.clone()).or_insert(keys.len());
+            if at == keys.len() {
                 questions.push(form);
                 keys.push(key);
-                keys.len() - 1
-            });
-            SignSource::Question(at, orientation * keys[at].orientation)
-        });
-        (sources.collect(), questions, keys)
+            }
+            sources.push(SignSource::Question(at, orientation * keys[at].orientation));
+        }
+        (sources, questions, keys)
     }
 }
 

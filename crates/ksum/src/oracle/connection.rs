@@ -1,16 +1,17 @@
-//! The last step to the oracle. Every question passes here, so this is where they are counted, and where the
-//! promise to a balance is kept.
+//! The last step to the oracle. Every question passes here, so this is where they are counted, and where one
+//! that a balance cannot weigh is stopped.
 
 use super::interface::Oracle;
 use crate::error::{BoxError, Error, Stop};
 use crate::form::Form;
-use crate::message::{Message, MessageKind, Setting};
+use crate::message;
+use crate::message::Setting;
 use crate::number::Sign;
 use crate::words::shortened;
 
-/// The most questions that go to the oracle together, which bounds memory and the wait for a stop.
+/// The most questions that go to the oracle together, which bounds memory and the wait for a stop. A guess.
 const MAX_BATCH: usize = 1024;
-/// The same where round trips are the cost.
+/// The same where round trips are the cost. A guess.
 const MAX_LARGE_BATCH: usize = 1 << 16;
 
 /// What the oracle has been asked.
@@ -47,9 +48,13 @@ impl<'a> Connection<'a> {
         if questions.is_empty() {
             return Ok(());
         }
-        let weighings = self.balance.then(|| questions.iter().map(weighing).collect::<Result<Vec<_>, _>>());
-        let weighings = weighings.transpose()?;
-        let (start, questions) = (answers.len(), weighings.as_deref().unwrap_or(questions));
+        let weighings: Vec<Form>;
+        let mut questions = questions;
+        if self.balance {
+            weighings = questions.iter().map(weighing).collect::<Result<_, _>>()?;
+            questions = &weighings;
+        }
+        let start = answers.len();
         let outcome = self.oracle.signs(questions, &mut |sign| answers.push(sign));
         let count = answers.len() - start;
         answers.truncate(start + questions.len());
@@ -70,9 +75,10 @@ impl<'a> Connection<'a> {
 
 fn weighing(question: &Form) -> Result<Form, Error> {
     question.for_balance().ok_or_else(|| {
-        let text =
-            format!("a balance cannot weigh {}, so this cannot be done with ", shortened(question, 80));
-        Error::from(Message::of(MessageKind::NotForABalance, text).then_setting(Setting::on("balance")))
+        let shown = shortened(question, 80);
+        let balance = Setting::on("balance");
+        message!(NotForABalance, "a balance cannot weigh {}, so this cannot be done with {}", shown, balance)
+            .into()
     })
 }
 

@@ -13,12 +13,21 @@ use crate::number::Sign;
 /// [`Stop`](crate::Stop) ends the run early and keeps what was found.
 pub trait Oracle {
     /// The sign of `form` at the hidden point.
+    ///
+    /// # Errors
+    /// Any error of the oracle's own, or a [`Stop`](crate::Stop) to end the run early.
     fn sign(&mut self, form: &Form) -> Result<Sign, BoxError>;
 
     /// Answers independent questions: calls `answer` once for each, in order, as soon as it is known.
     /// Each call is one round trip.
+    ///
+    /// # Errors
+    /// As for [`Oracle::sign`]. The answers given before the error still count.
     fn signs(&mut self, forms: &[Form], answer: &mut dyn FnMut(Sign)) -> Result<(), BoxError> {
-        forms.iter().try_for_each(|form| self.sign(form).map(&mut *answer))
+        for form in forms {
+            answer(self.sign(form)?);
+        }
+        Ok(())
     }
 
     /// The number of variables, if the oracle knows it. A problem of another size is then refused.

@@ -4,7 +4,8 @@ use super::interface::Oracle;
 use crate::error::{BoxError, Error};
 use crate::form::Form;
 use crate::limits::Limits;
-use crate::message::{Message, MessageKind, Setting};
+use crate::message;
+use crate::message::{MessageKind, Setting};
 use crate::number::integer::to_integers;
 use crate::number::{Integer, Number, Sign};
 use crate::real::{Factor, Real, roots};
@@ -21,6 +22,9 @@ pub struct KnownValues {
 
 impl KnownValues {
     /// The oracle for the point with these coordinates.
+    ///
+    /// # Errors
+    /// [`Error::TooLarge`] if the values are too long once they are over their common denominator.
     pub fn new(values: &[Number]) -> Result<Self, Error> {
         Self::within(values, Limits::new().memory_budget())
     }
@@ -30,12 +34,17 @@ impl KnownValues {
         Ok(KnownValues { numerators, roots: Vec::new(), denominator })
     }
 
-    /// The oracle for a point whose coordinates may have square roots. A name has no value, and is an error.
+    /// The oracle for a point whose coordinates may have square roots.
+    ///
+    /// # Errors
+    /// As for [`KnownValues::new`], and [`Error::InvalidRequest`] if a coordinate has a name, whose value is
+    /// unknown.
     pub fn from_reals(values: &[Real]) -> Result<Self, Error> {
         let multiples = values.iter().flat_map(|value| value.terms().map(|term| term.1));
         let (integers, denominator) = to_integers(multiples, Limits::new().memory_budget())?;
         let mut integers = integers.into_iter();
-        let (mut numerators, mut roots) = (vec![Integer::ZERO; values.len()], vec![Vec::new(); values.len()]);
+        let mut numerators = vec![Integer::ZERO; values.len()];
+        let mut roots = vec![Vec::new(); values.len()];
         for (at, value) in values.iter().enumerate() {
             for ((factor, _), integer) in value.terms().zip(&mut integers) {
                 match factor {
@@ -80,7 +89,8 @@ impl KnownValues {
             );
         }
         for term in form.irrational_terms() {
-            let (factor, coefficient) = (radicand(&term.factor)?, &term.coefficient);
+            let factor = radicand(&term.factor)?;
+            let coefficient = &term.coefficient;
             let rational = term.variable.map_or(&self.denominator, |variable| &self.numerators[variable]);
             sum.push((factor.clone(), coefficient * rational));
             let roots = term.variable.into_iter().flat_map(roots_of);
@@ -94,12 +104,14 @@ fn radicand(factor: &Factor) -> Result<&Integer, Error> {
     match factor {
         Factor::Sqrt(radicand) => Ok(radicand),
         Factor::Named(name) => {
-            let text = format!(
-                "{name:?} is not a number or a square root; a name needs an oracle that knows it, given with "
-            );
-            Err(Error::from(
-                Message::of(MessageKind::NameWithoutOracle, text).then_setting(Setting::named("oracle")),
-            ))
+            let name = format!("{name:?}");
+            Err(message!(
+                NameWithoutOracle,
+                "{} is not a number or a square root; a name needs an oracle that knows it, given with {}",
+                name,
+                Setting::named("oracle")
+            )
+            .into())
         }
     }
 }

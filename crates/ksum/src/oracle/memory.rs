@@ -7,7 +7,7 @@ use dashu_base::UnsignedAbs;
 use crate::form::Form;
 use crate::number::{Integer, Sign};
 
-/// What the table and the allocator spend on an entry, beyond its key.
+/// What the table and the allocator spend on an entry, beyond its key. A rough estimate.
 const ENTRY_OVERHEAD: u64 = 80;
 
 /// A question up to its orientation.
@@ -70,15 +70,15 @@ fn push_count(bytes: &mut Vec<u8>, mut count: usize) {
 
 /// A value for each question. Once its room is used up it takes no new question, which costs questions and
 /// never correctness.
-pub(crate) struct Memory<T> {
+pub(crate) struct QuestionMap<T> {
     values: HashMap<Box<[u8]>, T, rustc_hash::FxBuildHasher>,
     room: u64,
     used: u64,
 }
 
-impl<T> Memory<T> {
+impl<T> QuestionMap<T> {
     pub(crate) fn new(room: u64) -> Self {
-        Memory { values: HashMap::default(), room, used: 0 }
+        QuestionMap { values: HashMap::default(), room, used: 0 }
     }
 
     pub(crate) fn get(&self, key: &Key) -> Option<&T> {
@@ -90,7 +90,9 @@ impl<T> Memory<T> {
         // The overhead covers a value of one word, and the table keeps as much again spare.
         let bytes = (key.bytes.len() + 2 * size_of::<T>().saturating_sub(8)) as u64 + ENTRY_OVERHEAD;
         if self.used + bytes > self.room {
-            return self.values.get_mut(&key.bytes).map(|held| *held = value).is_some();
+            let Some(held) = self.values.get_mut(&key.bytes) else { return false };
+            *held = value;
+            return true;
         }
         if self.values.insert(key.bytes, value).is_none() {
             self.used += bytes;

@@ -15,5 +15,5 @@ pub(crate) use asker::Asker;
 pub(crate) use connection::{Connection, Cost};
 pub use interface::Oracle;
 pub use known::KnownValues;
-pub(crate) use memory::{Key, Memory};
+pub(crate) use memory::{Key, QuestionMap};
 pub(crate) use votes::{DEFAULT_RISK, ErrorModel, Votes};

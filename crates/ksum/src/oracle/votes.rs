@@ -1,32 +1,37 @@
 //! Gets reliable signs from an oracle that is sometimes wrong, by asking again until one sign is far ahead.
 //!
-//! A sign's *lead* is its votes less all other votes. If each answer is wrong with chance at most p, then the
-//! wrong votes less the right ones are a random walk that drifts downwards. It ever reaches L with chance at
+//! A sign's *lead* is its votes minus all other votes. If each answer is wrong with chance at most p, then the
+//! wrong votes minus the right ones are a random walk that drifts downwards. It ever reaches L with chance at
 //! most (p/(1 − p))^L, whichever wrong signs are given. So that bounds the chance that a wrong sign ever
 //! leads by L.
 //!
 //! Each question gets a share of the risk before its first answer is seen, and the shares add up to the whole.
-//! A sign is *confirmed* when its lead makes an error less likely than that share. So, but for the risk, no
+//! A sign is *confirmed* when its lead makes an error less likely than that share. So, up to that risk, no
 //! sign is ever confirmed wrongly, however often the votes are looked at and however many attempts follow.
 //! An engine works with smaller leads, and only the facts of its proof need to be confirmed.
 
 use super::connection::Connection;
-use super::memory::{Key, Memory};
+use super::memory::{Key, QuestionMap};
 use crate::error::Error;
 use crate::form::Form;
 use crate::limits::Watch;
+use crate::message;
 use crate::message::{Message, MessageKind, Setting};
 use crate::number::Sign;
 use crate::words::shortened;
 
+/// The chance of a wrong result that is accepted unless the user sets another.
 pub(crate) const DEFAULT_RISK: f64 = 1e-6;
 /// Above this error rate, one question takes millions of votes.
 const MAX_RATE: f64 = 0.499;
-/// A run of the expected length may take about this many wrong signs for right, before any is confirmed.
+/// A run of the expected length may take about this many wrong signs for right, before any is confirmed. A
+/// guess, which affects the cost and never the risk.
 const WORKING_ERRORS: f64 = 0.5;
-/// Each step of caution makes such an error this many times less likely.
+/// Each step of caution makes such an error this many times less likely. A guess, which affects the cost and
+/// never the risk.
 const CAUTION_FACTOR: f64 = 100.0;
-/// At this step of caution, every sign is confirmed before it is used.
+/// At this step of caution, every sign is confirmed before it is used. A guess, which affects the cost and
+/// never the risk.
 const FULL_CAUTION: i32 = 4;
 
 /// How often the oracle may be wrong, and how often the result may be.
@@ -39,29 +44,33 @@ pub(crate) struct ErrorModel {
 impl ErrorModel {
     /// `None` for an oracle that is never wrong.
     pub(crate) fn new(rate: Option<f64>, risk: Option<f64>) -> Result<Option<Self>, Error> {
-        let out_of_range = |name, text: String| {
-            Error::from(
-                Message::of(MessageKind::OutOfRange, "").then_setting(Setting::named(name)).then(text),
-            )
+        let out_of_range = |name, rule: String| {
+            Err(message!(OutOfRange, "{} must be {}", Setting::named(name), rule).into())
         };
-        match (rate, risk.unwrap_or(DEFAULT_RISK)) {
-            (None, _) if risk.is_some() => {
-                let message =
-                    Message::of(MessageKind::MissingOption, "").then_setting(Setting::named("risk"));
-                Err(Error::from(message.then(" needs ").then_setting(Setting::named("error_rate"))))
+        let Some(rate) = rate else {
+            if risk.is_some() {
+                return Err(message!(
+                    MissingOption,
+                    "{} needs {}",
+                    Setting::named("risk"),
+                    Setting::named("error_rate")
+                )
+                .into());
             }
-            (_, risk) if !(risk > 0.0 && risk < 1.0) => {
-                Err(out_of_range("risk", format!(" must be above 0 and below 1, not {risk:?}")))
-            }
-            (Some(rate), _) if !(0.0..0.5).contains(&rate) => {
-                Err(out_of_range("error_rate", format!(" must be at least 0 and below 0.5, not {rate:?}")))
-            }
-            (Some(rate), _) if rate > MAX_RATE => Err(out_of_range(
-                "error_rate",
-                format!(" must be at most {MAX_RATE}: at {rate}, one question would take millions of votes"),
-            )),
-            (rate, risk) => Ok(rate.filter(|&rate| rate > 0.0).map(|rate| ErrorModel { rate, risk })),
+            return Ok(None);
+        };
+        let risk = risk.unwrap_or(DEFAULT_RISK);
+        if !(risk > 0.0 && risk < 1.0) {
+            return out_of_range("risk", format!("above 0 and below 1, not {risk:?}"));
         }
+        if !(0.0..0.5).contains(&rate) {
+            return out_of_range("error_rate", format!("at least 0 and below 0.5, not {rate:?}"));
+        }
+        if rate > MAX_RATE {
+            let rule = format!("at most {MAX_RATE}: at {rate}, one question would take millions of votes");
+            return out_of_range("error_rate", rule);
+        }
+        Ok(if rate > 0.0 { Some(ErrorModel { rate, risk }) } else { None })
     }
 
     /// The least lead that a wrong sign reaches with chance at most e^`log_chance`.
@@ -72,7 +81,7 @@ impl ErrorModel {
         ((votes * ROUND_UP).ceil() as i64).max(1)
     }
 
-    /// Whether the right sign should long have had this lead. By Hoeffding's inequality, an oracle that keeps
+    /// Whether the right sign should have had this lead long ago. By Hoeffding's inequality, an oracle that keeps
     /// to the rate gets this far with chance below e^−40.
     fn is_overdue(self, votes: u64, lead: i64) -> bool {
         let votes = votes as f64;
@@ -82,14 +91,14 @@ impl ErrorModel {
 
 /// The answers to one question, in the orientation of its key.
 #[derive(Clone, Copy)]
-struct Tally {
+struct VoteTally {
     /// The votes for negative, zero and positive.
     votes: [u64; 3],
     /// How many questions were met before this one. That fixes its share of the risk.
     serial: u64,
 }
 
-impl Tally {
+impl VoteTally {
     fn total(&self) -> u64 {
         self.votes.iter().sum()
     }
@@ -116,7 +125,7 @@ pub(crate) struct Votes {
     /// About how many questions there will be. It affects the cost, and never the risk.
     expected: f64,
     /// A question that finds no room here starts afresh each time, with a new share of the risk.
-    tallies: Memory<Tally>,
+    tallies: QuestionMap<VoteTally>,
     next_serial: u64,
     caution: i32,
     watch: Watch,
@@ -129,7 +138,8 @@ pub(crate) struct Votes {
 impl Votes {
     /// Keeps up to `room` bytes of tallies.
     pub(crate) fn new(model: ErrorModel, expected: u64, room: u64, watch: Watch) -> Self {
-        let (expected, tallies) = (expected.max(1) as f64, Memory::new(room));
+        let expected = expected.max(1) as f64;
+        let tallies = QuestionMap::new(room);
         Votes { model, expected, tallies, next_serial: 0, caution: 0, watch, outvoted: 0, corrections: 0 }
     }
 
@@ -171,16 +181,17 @@ impl Votes {
         questions: &[Form],
     ) -> Result<Vec<Sign>, Error> {
         let mut signs = Vec::with_capacity(questions.len());
-        self.vote(oracle, questions, &mut signs, Self::confirming_lead).map(|()| signs)
+        self.vote(oracle, questions, &mut signs, Self::confirming_lead)?;
+        Ok(signs)
     }
 
     /// With N expected questions, question j gets the share N/((N + j)(N + j + 1)). These add up to 1.
-    fn confirming_lead(&self, tally: &Tally) -> i64 {
+    fn confirming_lead(&self, tally: &VoteTally) -> i64 {
         let position = self.expected + tally.serial as f64;
         self.model.lead_for(self.model.risk.ln() + (self.expected / position / (position + 1.0)).ln())
     }
 
-    fn working_lead(&self, tally: &Tally) -> i64 {
+    fn working_lead(&self, tally: &VoteTally) -> i64 {
         let confirming = self.confirming_lead(tally);
         // A proof nearly always rests on a zero, and a run that is cut short can then report its solutions.
         if self.confirms_everything() || tally.leader().0 == Sign::Zero {
@@ -196,7 +207,7 @@ impl Votes {
         oracle: &mut Connection,
         questions: &[Form],
         signs: &mut Vec<Sign>,
-        wanted: fn(&Self, &Tally) -> i64,
+        wanted: fn(&Self, &VoteTally) -> i64,
     ) -> Result<(), Error> {
         let keys: Vec<_> = questions.iter().map(Key::of).collect();
         let before: Vec<_> = keys.iter().map(|key| self.tally_of(key)).collect();
@@ -212,11 +223,13 @@ impl Votes {
         outcome
     }
 
-    fn tally_of(&mut self, key: &Key) -> Tally {
-        self.tallies.get(key).copied().unwrap_or_else(|| {
-            self.next_serial += 1;
-            Tally { votes: [0; 3], serial: self.next_serial - 1 }
-        })
+    fn tally_of(&mut self, key: &Key) -> VoteTally {
+        if let Some(&tally) = self.tallies.get(key) {
+            return tally;
+        }
+        let serial = self.next_serial;
+        self.next_serial += 1;
+        VoteTally { votes: [0; 3], serial }
     }
 
     /// Asks until each tally has the lead that is wanted. A round trip holds every vote that is sure to be needed.
@@ -225,8 +238,8 @@ impl Votes {
         oracle: &mut Connection,
         questions: &[Form],
         keys: &[Key],
-        tallies: &mut [Tally],
-        wanted: fn(&Self, &Tally) -> i64,
+        tallies: &mut [VoteTally],
+        wanted: fn(&Self, &VoteTally) -> i64,
     ) -> Result<(), Error> {
         let mut first_open = 0;
         loop {
@@ -258,7 +271,7 @@ impl Votes {
     }
 }
 
-fn too_noisy(question: &Form, tally: &Tally) -> Error {
+fn too_noisy(question: &Form, tally: &VoteTally) -> Error {
     let text = format!(
         "the oracle is wrong more often than its error rate allows: {} of its {} answers for {} disagree",
         tally.leader().1,
@@ -287,7 +300,7 @@ mod tests {
             [(0.01, 1e-6, 1000), (0.1, 1e-6, 1), (0.45, 0.3, 20), (1e-12, 1e-300, 50)]
         {
             let votes = votes(rate, risk, expected);
-            let lead = |serial| votes.confirming_lead(&Tally { votes: [0; 3], serial });
+            let lead = |serial| votes.confirming_lead(&VoteTally { votes: [0; 3], serial });
             let total: f64 = (0..300_000).map(|serial| (rate / (1.0 - rate)).powi(lead(serial) as i32)).sum();
             assert!(total <= risk, "{rate}: {total}");
         }
@@ -295,13 +308,15 @@ mod tests {
 
     #[test]
     fn a_sign_is_confirmed_by_fresh_answers_in_either_orientation() {
-        let (question, opposite) = (Form::new(1, [(0, 1.into())]), Form::new(-1, [(0, (-1).into())]));
+        let question = Form::new(1, [(0, 1.into())]);
+        let opposite = Form::new(-1, [(0, (-1).into())]);
         let mut lies = 2;
         let mut oracle = |form: &Form| {
             lies -= 1;
             Sign::of(form.constant()) * if lies < 0 { Sign::Positive } else { Sign::Negative }
         };
-        let (mut votes, mut connection) = (votes(0.01, 1e-6, 1000), Connection::new(&mut oracle));
+        let mut votes = votes(0.01, 1e-6, 1000);
+        let mut connection = Connection::new(&mut oracle);
         let mut signs = Vec::new();
         votes.ask(&mut connection, std::slice::from_ref(&question), &mut signs).unwrap();
         assert_eq!((signs[0], votes.confirmed(&question)), (Sign::Negative, None));

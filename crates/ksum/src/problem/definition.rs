@@ -19,6 +19,7 @@ use crate::number::{Matrix, Number};
 use crate::real::Real;
 use crate::words::shortened;
 
+/// A guess at more than any engine can use. It bounds what a stored problem can allocate.
 const MAX_VARIABLES: usize = 1 << 24;
 
 /// A question about n hidden numbers: which of these hyperplanes do they lie on? Clones are cheap.
@@ -43,6 +44,9 @@ enum Rows {
 
 impl Problem {
     /// Do `k` of the `n` numbers add up to `target`?
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if `k` is 0. [`Error::TooLarge`] if there are over 2^24 numbers, or 2^64 tuples.
     pub fn k_sum(n: usize, k: usize, target: impl Into<Number>) -> Result<Self, Error> {
         Self::new(Statement::KSum { n, k, target: Real::from(target) })
     }
@@ -56,6 +60,9 @@ impl Problem {
     /// assert_eq!(ksum::Problem::subset_sum(10, ..=2, 42)?.hyperplane_count(), 10 + 45);
     /// # Ok::<(), ksum::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// Those of [`Problem::k_sum`], and [`Error::Invalid`] if `sizes` is empty.
     pub fn subset_sum(
         n: usize,
         sizes: impl RangeBounds<usize>,
@@ -72,17 +79,24 @@ impl Problem {
             Bound::Unbounded => usize::MAX,
         };
         let target = target.into();
-        match most.min(n) {
-            _ if most == 0 => Self::new(Statement::KSum { n, k: 0, target }),
-            _ if most < least => {
-                Err(Error::of(MessageKind::Invalid, format!("there is no size from {least} to {most}")))
-            }
-            most if most <= least => Self::new(Statement::KSum { n, k: least, target }),
-            most => Self::new(Statement::SubsetSum { n, least, most, target }),
+        if most == 0 {
+            return Self::new(Statement::KSum { n, k: 0, target });
+        }
+        if most < least {
+            return Err(Error::of(MessageKind::Invalid, format!("there is no size from {least} to {most}")));
+        }
+        let most = most.min(n);
+        if most <= least {
+            Self::new(Statement::KSum { n, k: least, target })
+        } else {
+            Self::new(Statement::SubsetSum { n, least, most, target })
         }
     }
 
     /// Is Σ `coefficients`\[j\]·x\[i_j\] = `target` for some indices i_1 < … < i_k?
+    ///
+    /// # Errors
+    /// Those of [`Problem::k_sum`], where k is the number of coefficients.
     pub fn k_ldt(
         n: usize,
         coefficients: impl IntoIterator<Item: Into<Number>>,
@@ -95,6 +109,9 @@ impl Problem {
     ///
     /// The questions then have [`Form::irrational_terms`]. If r of the coefficients are not rational
     /// multiples of each other, the engines work as if there were r·n variables.
+    ///
+    /// # Errors
+    /// Those of [`Problem::k_ldt`], and [`Error::TooLarge`] if r is over 64.
     pub fn real_k_ldt(
         n: usize,
         coefficients: impl IntoIterator<Item: Into<Real>>,
@@ -105,6 +122,10 @@ impl Problem {
     }
 
     /// Is the point on one of these? The row (a0, a1, …, an) is a0 + a1·x_0 + … + an·x_(n−1) = 0.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if a row has only one number. [`Error::TooLarge`] if there are over 2^24 variables,
+    /// or a row's common denominator is too long.
     pub fn hyperplanes(rows: &Matrix) -> Result<Self, Error> {
         let n = rows.columns() - 1;
         Self::new(Statement::Hyperplanes { n, rows: (0..rows.rows()).map(|row| rows.row(row)).collect() })

@@ -7,7 +7,7 @@ use crate::message::MessageKind;
 use crate::number::integer::{bit_length, remove_common_factor, to_integers};
 use crate::number::{Integer, Number};
 
-/// The memory of an integer, a term or a column, apart from its digits.
+/// The memory of an integer, a term or a column, apart from its digits. A rough estimate.
 const BYTES_EACH: u64 = 48;
 
 /// Moves the constants to the last coordinate, and multiplies each column by the power of two that

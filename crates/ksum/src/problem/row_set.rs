@@ -28,8 +28,13 @@ impl RowSet {
         }
     }
 
+    /// All the ranks.
+    pub(crate) fn to_vec(&self) -> Vec<Rank> {
+        self.slice(0, usize::MAX).into_owned()
+    }
+
     /// Up to `count` ranks from position `start` on.
-    pub(crate) fn slice(&self, start: u64, count: usize) -> Cow<'_, [Rank]> {
+    fn slice(&self, start: u64, count: usize) -> Cow<'_, [Rank]> {
         let end = self.len().min(start.saturating_add(count as u64));
         match self {
             RowSet::Every(_) => (start..end).collect(),

@@ -21,7 +21,8 @@ impl Part {
     /// `None` if there are too many tuples to number.
     pub(crate) fn new(coefficients: Vec<Integer>, range: Range<usize>) -> Option<Self> {
         let tuples = Tuples::new(range.len(), coefficients.len())?;
-        usize::try_from(tuples.count()).is_ok().then_some(Part { coefficients, range, tuples })
+        usize::try_from(tuples.count()).ok()?;
+        Some(Part { coefficients, range, tuples })
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -53,12 +54,18 @@ pub(crate) struct Split<'a> {
 impl<'a> Split<'a> {
     /// The parts, with each variable as its own label. `None` unless k is from 2 to n.
     pub(crate) fn new(sum: &'a Sum) -> Option<Self> {
-        let (k, half, spare) = (sum.k, sum.k / 2, sum.n.checked_sub(sum.k).filter(|_| sum.k > 1)?);
+        let k = sum.k;
+        if k < 2 || k > sum.n {
+            return None;
+        }
+        let half = k / 2;
+        let spare = sum.n - k;
         let part = |places: Range<usize>, factor: i8| {
             let coefficients = sum.coefficients[places.clone()].iter().map(|a| a * factor).collect();
             Part::new(coefficients, places.start..places.end + spare)
         };
-        let (sides, middle) = ([part(0..half, 1)?, part(k - half..k, -1)?], part(half..k - half, 1)?);
+        let sides = [part(0..half, 1)?, part(k - half..k, -1)?];
+        let middle = part(half..k - half, 1)?;
         Some(Split { sum, labels: (0..sum.n).collect(), sides, middle })
     }
 
@@ -78,7 +85,7 @@ impl<'a> Split<'a> {
         part.indices(tuple).map(|index| self.labels[index]).zip(part.coefficients.iter().map(signed))
     }
 
-    /// The first tuple's sum less the second's.
+    /// The first tuple's sum minus the second's.
     pub(crate) fn difference(&self, part: &Part, first: usize, second: usize) -> Linear {
         Linear::new(self.terms(part, first, Sign::Positive).chain(self.terms(part, second, Sign::Negative)))
     }

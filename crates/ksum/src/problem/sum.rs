@@ -17,9 +17,9 @@ use crate::number::integer::{bit_length, remove_common_factor, scaled_float, to_
 use crate::number::{Integer, Number};
 use crate::real::Real;
 
-/// The most terms in a row.
+/// The most terms in a row. The limit is a guess.
 const MAX_TERMS: usize = 1 << 20;
-/// The most bases. Each one multiplies the questions.
+/// The most bases. Each one multiplies the questions. The limit is a guess.
 const MAX_BASES: usize = 64;
 
 /// The row of (i1 < … < ik) is Σ `coefficients`\[j\]·y\[`coordinate`(j, ij)\] + `unit_coefficient`·y\[`unit`\].
@@ -51,7 +51,8 @@ impl Sum {
         memory: u64,
     ) -> Result<(Vec<Self>, Weights), Error> {
         let (rational_target, unit_base) = rational_and_base(target);
-        let (mut sums, mut count) = (Vec::new(), 0u64);
+        let mut sums = Vec::new();
+        let mut count = 0u64;
         for k in sizes.clone() {
             let tuples = checked_tuples(n, k, memory)?;
             let coefficients = vec![Integer::ONE; if k > n { 0 } else { k }];
@@ -80,7 +81,8 @@ impl Sum {
             multiples.iter().map(Number::abs).max().filter(|size| !size.is_zero()).unwrap_or(1.into());
         let mut sum = Sum::new(n, k, tuples, coefficients, &rational_target);
         if bases.len() > 1 {
-            (sum.starts, sum.unit) = (starts, bases.len() * n);
+            sum.starts = starts;
+            sum.unit = bases.len() * n;
         }
         Ok((vec![sum], weights(&rational_target, &largest, &bases, &unit_base, memory)?))
     }
@@ -151,7 +153,9 @@ struct SharedBases {
 }
 
 fn share_bases(n: usize, coefficients: &[Real]) -> Result<SharedBases, Error> {
-    let (mut bases, mut starts, mut multiples) = (Vec::new(), Vec::new(), Vec::new());
+    let mut bases = Vec::new();
+    let mut starts = Vec::new();
+    let mut multiples = Vec::new();
     for coefficient in coefficients {
         let shared = bases.iter().enumerate().find_map(|(at, base)| Some((at, coefficient.ratio_to(base)?)));
         let (at, multiple) = match shared {
@@ -186,23 +190,26 @@ fn weights(
 ) -> Result<Weights, Error> {
     let unit = Number::from_ratio(target.abs().ratio() / largest.ratio());
     let [variable, unit] = [unit.denominator().clone(), unit.numerator().clone()];
-    match bases.iter().chain([unit_base]).all(|base| base.as_rational().is_some()) {
-        true => Ok(Weights::Shared { variable, unit }),
-        false => Weights::real([variable, unit], bases, unit_base, memory),
+    if bases.iter().chain([unit_base]).all(|base| base.as_rational().is_some()) {
+        Ok(Weights::Shared { variable, unit })
+    } else {
+        Weights::real([variable, unit], bases, unit_base, memory)
     }
 }
 
 fn checked_tuples(n: usize, k: usize, memory: u64) -> Result<Tuples, Error> {
     /// A term's coefficient, float and binomials. A k that is large enough to matter is within 4 of n.
     const BYTES_PER_TERM: u64 = 128;
-    match k {
-        0 => Err(Error::of(MessageKind::Invalid, "k must be at least 1")),
-        _ if k <= n && k > MAX_TERMS => {
-            Err(Error::of(MessageKind::OverLimit, format!("k is {k}; the limit is {MAX_TERMS}")))
-        }
-        _ if k <= n && BYTES_PER_TERM * k as u64 > memory => Err(Stop::Memory.into()),
-        _ => Tuples::new(n, k).ok_or_else(|| too_many_rows(n, k)),
+    if k == 0 {
+        return Err(Error::of(MessageKind::Invalid, "k must be at least 1"));
     }
+    if k <= n && k > MAX_TERMS {
+        return Err(Error::of(MessageKind::OverLimit, format!("k is {k}; the limit is {MAX_TERMS}")));
+    }
+    if k <= n && BYTES_PER_TERM * k as u64 > memory {
+        return Err(Stop::Memory.into());
+    }
+    Tuples::new(n, k).ok_or_else(|| too_many_rows(n, k))
 }
 
 fn too_many_rows(n: usize, k: usize) -> Error {

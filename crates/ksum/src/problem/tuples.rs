@@ -52,11 +52,11 @@ impl Tuples {
     /// The rank of a tuple, or `None` unless it is k ascending indices below n.
     pub(crate) fn rank(&self, tuple: &[usize]) -> Option<Rank> {
         let valid = tuple.len() == self.k && tuple.is_sorted_by(|a, b| a < b) && *tuple.last()? < self.n;
-        valid.then(|| {
-            let later =
-                self.places().zip(tuple).map(|((highest, binomials), index)| binomials[highest - index]);
-            self.count - 1 - later.sum::<u64>()
-        })
+        if !valid {
+            return None;
+        }
+        let later = self.places().zip(tuple).map(|((highest, binomials), index)| binomials[highest - index]);
+        Some(self.count - 1 - later.sum::<u64>())
     }
 }
 

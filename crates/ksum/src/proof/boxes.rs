@@ -89,7 +89,9 @@ mod as_text {
 
     pub(super) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Integer, D::Error> {
         let number = Number::deserialize(deserializer)?;
-        let whole = number.denominator().is_one().then(|| number.numerator().clone());
-        whole.ok_or_else(|| serde::de::Error::custom("a box's mantissas and factor are integers"))
+        if !number.denominator().is_one() {
+            return Err(serde::de::Error::custom("a box's mantissas and factor are integers"));
+        }
+        Ok(number.numerator().clone())
     }
 }

@@ -19,7 +19,7 @@ const VERSION: u64 = 2;
 
 /// A problem, an answer, and the signs from which the answer follows.
 ///
-/// What a proof says of itself is only a claim until [`Proof::verify`] accepts it.
+/// A proof's answer is only a claim until [`Proof::verify`] accepts it.
 #[derive(Clone, Debug)]
 pub struct Proof {
     problem: Problem,
@@ -76,14 +76,22 @@ impl Proof {
     }
 
     /// Reads a proof that this or an earlier version wrote, within the default memory budget.
+    ///
+    /// # Errors
+    /// [`Error::Unreadable`] if the text is not a proof or is from a newer version, [`Error::TooLarge`] if it
+    /// does not fit the budget, and [`Error::Io`] if the reader fails.
     pub fn read(reader: impl Read) -> Result<Self, Error> {
         Self::read_within(reader, &Limits::new()).map_err(Error::into_plain)
     }
 
-    /// Like [`Proof::read`]. A proof that would not fit the memory budget is [`Error::Refused`].
-    /// A time limit starts once the bytes are read.
+    /// Like [`Proof::read`], within these limits. A time limit starts once the bytes are read.
+    ///
+    /// # Errors
+    /// Those of [`Proof::read`], except that a proof that does not fit the budget is [`Error::Refused`].
+    /// [`Error::Stopped`] if the time limit passes or the call is cancelled.
     pub fn read_within(reader: impl Read, limits: &Limits) -> Result<Self, Error> {
-        let (budget, mut bytes) = (limits.memory_budget(), Vec::new());
+        let budget = limits.memory_budget();
+        let mut bytes = Vec::new();
         // Any longer text is estimated at over the budget.
         reader.take((budget / 3 * 2).saturating_add(8)).read_to_end(&mut bytes)?;
         let needed = footprint::estimate(&bytes);
@@ -108,10 +116,10 @@ impl Proof {
             _ => return Err(unreadable(&"it is no JSON object")),
         }
         let header: Header = serde_json::from_slice(text).map_err(|cause| unreadable(&cause))?;
+        if header.format != FORMAT {
+            return Err(unreadable(&format_args!("its format is not {FORMAT:?}")));
+        }
         match header.version {
-            _ if header.format != FORMAT => {
-                return Err(unreadable(&format_args!("its format is not {FORMAT:?}")));
-            }
             1..=VERSION => {}
             0 => return Err(unreadable(&"there is no version 0")),
             newer => {
@@ -140,6 +148,9 @@ impl Proof {
     }
 
     /// Writes the proof as one line of JSON. Give it a buffered writer.
+    ///
+    /// # Errors
+    /// [`Error::Io`] if the writer fails.
     pub fn write(&self, mut writer: impl Write) -> Result<(), Error> {
         let Proof { problem, answer, steps } = self;
         let version = steps.iter().map(Step::version).fold(problem.statement().version(), u64::max);

@@ -1,5 +1,7 @@
 //! Estimates the memory that a proof's text will take once it is parsed, so that one that is too large is
 //! refused before it is. The text's length alone says little: `"1e9999"` is four kilobytes.
+//!
+//! The sizes below are rough estimates. They only decide whether a proof is refused.
 
 /// An item of a list, with the room that a growing list keeps spare.
 const ITEM_BYTES: u64 = 12;

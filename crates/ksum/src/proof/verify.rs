@@ -89,15 +89,21 @@ pub struct Verification {
 
 impl Proof {
     /// Checks that every point with the recorded signs has this answer, and that `values`, if given,
-    /// are such a point. If not, the error is [`Error::WrongProof`].
+    /// are such a point.
+    ///
+    /// # Errors
+    /// [`Error::WrongProof`] if either check fails. [`Error::TooLarge`] or [`Error::Stopped`] if the check
+    /// does not fit the limits.
     pub fn verify(&self, values: Option<&[Number]>, limits: &Limits) -> Result<(), Error> {
         let values = values.map(|values| KnownValues::within(values, limits.memory_budget())).transpose()?;
-        values.iter().try_for_each(|values| self.check_count(values.len()))?;
+        if let Some(values) = &values {
+            self.check_count(values.len())?;
+        }
         let context = Context { limits, watch: limits.start(), on_estimate: None };
         check::verify(self, values.as_ref(), &context).map_err(Error::into_plain)
     }
 
-    /// Like [`Proof::verify`], with any kind of evidence. A wrong proof is a verdict here, and no error.
+    /// Like [`Proof::verify`], with any kind of evidence. A wrong proof is reported in the result, not as an error.
     ///
     /// Whether it is a proof of the right problem is for the caller to check, with [`Proof::problem`] and
     /// [`Proof::is_complete`].
@@ -113,6 +119,11 @@ impl Proof {
     /// assert_eq!(verdict.queries, 4);
     /// # Ok::<(), ksum::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// [`Error::InvalidRequest`] if the options are out of range, or a balance cannot weigh one of the signs.
+    /// [`Error::Refused`] or [`Error::Stopped`] if the check does not fit the limits. [`Error::Oracle`] if
+    /// the oracle fails.
     pub fn verify_with(&self, evidence: Evidence, options: &VerifyOptions) -> Result<Verification, Error> {
         let model = ErrorModel::new(options.error_rate, options.risk)?;
         let context = Context {
@@ -127,13 +138,16 @@ impl Proof {
                 self.check_count(values.len()).and_then(|()| check::verify(self, Some(values), &context))
             }
             Evidence::Oracle(oracle) => {
-                let counted = oracle.variables().map_or(Ok(()), |count| self.check_count(count));
+                let counted = match oracle.variables() {
+                    Some(count) => self.check_count(count),
+                    None => Ok(()),
+                };
                 let mut connection = Connection::new(oracle);
                 connection.balance = options.balance;
                 let claims = counted.and_then(|()| check::claims(self, &context));
                 let outcome = claims.and_then(|claims| ask(&claims, &mut connection, model, &context));
-                (verification.queries, verification.batches) =
-                    (connection.cost.queries, connection.cost.batches);
+                verification.queries = connection.cost.queries;
+                verification.batches = connection.cost.batches;
                 outcome
             }
         };
@@ -162,12 +176,15 @@ fn ask(
     let mut votes = model.map(|model| Votes::new(model, claims.len() as u64, 0, context.watch.clone()));
     for claims in claims.chunks(oracle.max_batch()) {
         context.watch.check()?;
-        let (questions, mut signs) = (Claim::questions(claims), Vec::new());
+        let questions = Claim::questions(claims);
+        let mut signs = Vec::new();
         match &mut votes {
             Some(votes) => signs = votes.confirm(oracle, &questions)?,
             None => oracle.send(&questions, &mut signs)?,
         }
-        claims.iter().zip(signs).try_for_each(|(claim, sign)| claim.compare(sign))?;
+        for (claim, sign) in claims.iter().zip(signs) {
+            claim.compare(sign)?;
+        }
     }
     Ok(())
 }

@@ -7,9 +7,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::number::Integer;
 
-/// The most digits of the integer under a square root.
+/// The most digits of the integer under a square root. A guess at more than anyone needs.
 pub(super) const MAX_RADICAND_DIGITS: usize = 10_000;
-/// The most characters in a name.
+/// The most characters in a name. A guess at more than anyone needs.
 const MAX_NAME: usize = 64;
 
 /// An irrational factor of a term. In text it is `sqrt(2)` or the name.
@@ -23,12 +23,15 @@ pub enum Factor {
 }
 
 impl Factor {
-    /// The factor with this name, unless the text is no name, or is one that means "not a number".
+    /// The factor with this name, unless the text is not a name, or is one that means "not a number".
     pub(super) fn named(name: &str) -> Option<Self> {
         let is_word = name.starts_with(char::is_alphabetic) && name.chars().all(is_name_character);
         let is_reserved =
             ["sqrt", "nan", "inf", "infinity"].iter().any(|word| name.eq_ignore_ascii_case(word));
-        (is_word && !is_reserved && name.chars().count() <= MAX_NAME).then(|| Factor::Named(name.into()))
+        if !is_word || is_reserved || name.chars().count() > MAX_NAME {
+            return None;
+        }
+        Some(Factor::Named(name.into()))
     }
 }
 

@@ -21,6 +21,9 @@ use crate::number::integer::bit_length;
 use crate::number::{Number, Sign};
 use crate::words::shortened;
 
+// These limits bound the time and the stack that one expression can take. Each is a guess at more than anyone types.
+
+/// The most parentheses and roots inside each other.
 const MAX_NESTING: usize = 32;
 /// The most terms in a sum, also while a product is multiplied out.
 const MAX_TERMS: usize = 256;
@@ -79,14 +82,18 @@ impl Parser<'_> {
     /// Passes over the next symbol if it is one of these.
     fn accept(&mut self, symbols: &[&str]) -> bool {
         let rest = symbols.iter().find_map(|symbol| self.rest.trim_start().strip_prefix(symbol));
-        rest.map(|rest| self.rest = rest).is_some()
+        let Some(rest) = rest else { return false };
+        self.rest = rest;
+        true
     }
 
     fn sign(&mut self) -> Option<Number> {
-        match () {
-            _ if self.accept(&["+"]) => Some(1.into()),
-            _ if self.accept(&["-", "\u{2212}"]) => Some((-1).into()),
-            _ => None,
+        if self.accept(&["+"]) {
+            Some(1.into())
+        } else if self.accept(&["-", "\u{2212}"]) {
+            Some((-1).into())
+        } else {
+            None
         }
     }
 
@@ -104,12 +111,15 @@ impl Parser<'_> {
     fn product(&mut self) -> Parsed {
         let mut product = self.signed()?;
         loop {
-            let factor = match () {
-                _ if self.accept(&["*", "·"]) => self.signed()?,
-                _ if self.accept(&["/"]) => reciprocal(&self.signed()?)?,
-                // As in 2√3. A space would rather separate two values.
-                _ if self.rest.starts_with('√') || self.rest.starts_with("sqrt(") => self.atom()?,
-                _ => return Ok(product),
+            let factor = if self.accept(&["*", "·"]) {
+                self.signed()?
+            } else if self.accept(&["/"]) {
+                reciprocal(&self.signed()?)?
+            } else if self.rest.starts_with('√') || self.rest.starts_with("sqrt(") {
+                // As in 2√3. With a space between them, they are more likely to be two values.
+                self.atom()?
+            } else {
+                return Ok(product);
             };
             product = self.multiply(&product, &factor)?;
         }
@@ -266,7 +276,8 @@ mod tests {
 
     #[test]
     fn anything_else_says_why_not() {
-        let (deep, wide) = ("sqrt(".repeat(10_000), format!("{}a", "1e9999*".repeat(99)));
+        let deep = "sqrt(".repeat(10_000);
+        let wide = format!("{}a", "1e9999*".repeat(99));
         let long = format!("{}a", "a+".repeat(999));
         for (text, cause) in [
             ("sqrt(-2)", "negative"),

@@ -11,7 +11,7 @@ use crate::number::{Integer, Number, Sign};
 
 /// Squares of numbers up to this are taken out of a radicand. Proofs depend on it, so it must not change.
 const MAX_TRIAL_DIVISOR: u32 = 1 << 12;
-/// The bits after the point in the first evaluation.
+/// The bits after the point in the first evaluation. Any value is correct.
 const FIRST_PRECISION: usize = 64;
 
 fn floor_sqrt(integer: &Integer) -> Integer {
@@ -19,13 +19,16 @@ fn floor_sqrt(integer: &Integer) -> Integer {
 }
 
 fn exact_sqrt(integer: &Integer) -> Option<Integer> {
-    Some(floor_sqrt(integer)).filter(|root| root * root == *integer)
+    let root = floor_sqrt(integer);
+    if &root * &root == *integer { Some(root) } else { None }
 }
 
 /// (a, b) with √`radicand` = a·√b, for a positive radicand. b is 1 if the root is an integer. It is
 /// square-free if the radicand is below 2^36; a larger one may keep the square of a large prime.
 pub(super) fn take_out_squares(radicand: &Integer) -> (Integer, Integer) {
-    let (mut outside, mut inside, mut rest) = (Integer::ONE, Integer::ONE, radicand.clone());
+    let mut outside = Integer::ONE;
+    let mut inside = Integer::ONE;
+    let mut rest = radicand.clone();
     for divisor in 2..=MAX_TRIAL_DIVISOR {
         // What is left then has at most two prime factors, so it is square-free or a square.
         if rest < Integer::from(u64::from(divisor).pow(3)) {
@@ -54,7 +57,8 @@ pub(super) fn take_out_squares(radicand: &Integer) -> (Integer, Integer) {
 fn class_hash(radicand: &Integer) -> u64 {
     const PRIMES: [i64; 20] = [3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59, 61, 67, 71, 73];
     PRIMES.iter().fold(0, |hash, &prime| {
-        let (mut rest, mut is_odd_power) = (radicand.clone(), false);
+        let mut rest = radicand.clone();
+        let mut is_odd_power = false;
         while &rest % prime == 0 {
             rest /= prime;
             is_odd_power = !is_odd_power;
@@ -103,20 +107,26 @@ pub(crate) fn sign_of_sum(terms: Vec<(Integer, Integer)>) -> Sign {
         (radicand, multiple.numerator() * (&denominator / multiple.denominator()))
     };
     let terms: Vec<_> = merged.iter().cloned().map(whole).collect();
-    (1..)
-        .find_map(|doublings| sign_at_precision(&terms, FIRST_PRECISION << doublings))
-        .expect("a sum that is not zero shows its sign at some precision")
+    // A sum that is not zero shows its sign at some precision.
+    let mut bits = FIRST_PRECISION;
+    loop {
+        bits *= 2;
+        if let Some(sign) = sign_at_precision(&terms, bits) {
+            return sign;
+        }
+    }
 }
 
 /// Each root is rounded down to this many bits after the point, so a term is off by less than the size of
 /// its multiple, in units of the last bit.
 fn sign_at_precision(terms: &[(Integer, Integer)], bits: usize) -> Option<Sign> {
-    let (mut sum, mut error) = (Integer::ZERO, Integer::ZERO);
+    let mut sum = Integer::ZERO;
+    let mut error = Integer::ZERO;
     for (radicand, multiple) in terms {
         sum += multiple * floor_sqrt(&(radicand << (2 * bits)));
         error += multiple.abs();
     }
-    ((&sum).abs() > error).then(|| Sign::of(&sum))
+    if (&sum).abs() > error { Some(Sign::of(&sum)) } else { None }
 }
 
 #[cfg(test)]
@@ -141,7 +151,8 @@ mod tests {
     #[test]
     fn roots_that_differ_by_a_huge_square_cancel() {
         let prime: Integer = (Integer::ONE << 521) - 1;
-        let (small, one) = (Integer::from(6) * ((Integer::ONE << 127) - 1), Integer::ONE);
+        let small = Integer::from(6) * ((Integer::ONE << 127) - 1);
+        let one = Integer::ONE;
         let large = &small * &prime * &prime;
         assert_eq!(sign(&[(&large, &one), (&small, &-&prime)]), Sign::Zero);
         assert_eq!(sign(&[(&(&large + 1), &one), (&small, &-&prime)]), Sign::Positive);
@@ -150,7 +161,9 @@ mod tests {
 
     #[test]
     fn the_convergents_of_root_two_alternate_however_close_they_come() {
-        let (mut top, mut bottom, mut expected) = (Integer::ONE, Integer::ONE, Sign::Negative);
+        let mut top = Integer::ONE;
+        let mut bottom = Integer::ONE;
+        let mut expected = Sign::Negative;
         for _ in 0..600 {
             assert_eq!(sign(&[(&Integer::ONE, &top), (&2.into(), &-&bottom)]), expected);
             (top, bottom, expected) = (&top + &bottom * 2, &top + &bottom, -expected);

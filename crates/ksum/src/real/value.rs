@@ -36,7 +36,9 @@ pub struct Real {
 impl Real {
     /// The sum of these terms.
     pub(super) fn sum(terms: impl IntoIterator<Item = Term>) -> Self {
-        let (mut rational, mut roots, mut names) = (Number::ZERO, Vec::new(), BTreeMap::new());
+        let mut rational = Number::ZERO;
+        let mut roots = Vec::new();
+        let mut names = BTreeMap::new();
         for (factor, multiple) in terms {
             match factor {
                 None => rational = &rational + &multiple,
@@ -58,12 +60,13 @@ impl Real {
     /// The term `multiple`·√`radicand`, for a positive radicand.
     pub(super) fn root_term(radicand: &Integer, multiple: &Number) -> Term {
         let (outside, inside) = take_out_squares(radicand);
-        ((!inside.is_one()).then_some(Factor::Sqrt(inside)), multiple * &Number::from(outside))
+        let factor = if inside.is_one() { None } else { Some(Factor::Sqrt(inside)) };
+        (factor, multiple * &Number::from(outside))
     }
 
     /// The number, if it is rational.
     pub fn as_rational(&self) -> Option<&Number> {
-        self.irrational.is_empty().then_some(&self.rational)
+        if self.irrational.is_empty() { Some(&self.rational) } else { None }
     }
 
     /// The first name in it, if it has any. Only an oracle can evaluate such a number.
@@ -76,7 +79,7 @@ impl Real {
 
     /// The terms that are not zero, the rational one first.
     pub(crate) fn terms(&self) -> impl Iterator<Item = (Option<&Factor>, &Number)> + Clone {
-        let rational = (!self.rational.is_zero()).then_some((None, &self.rational));
+        let rational = if self.rational.is_zero() { None } else { Some((None, &self.rational)) };
         rational.into_iter().chain(self.irrational.iter().map(|(factor, multiple)| (Some(factor), multiple)))
     }
 
@@ -87,10 +90,12 @@ impl Real {
 
     /// The rational q with `self` = q·`other`, if both have the same factors in proportion.
     pub(crate) fn ratio_to(&self, other: &Self) -> Option<Number> {
-        let (own, theirs) = (self.terms().next()?.1, other.terms().next()?.1);
+        let own = self.terms().next()?.1;
+        let theirs = other.terms().next()?.1;
         let ratio = Number::from_ratio(own.ratio() / theirs.ratio());
         let scaled = other.terms().map(|(factor, multiple)| (factor, multiple * &ratio));
-        self.terms().map(|(factor, multiple)| (factor, multiple.clone())).eq(scaled).then_some(ratio)
+        let is_multiple = self.terms().map(|(factor, multiple)| (factor, multiple.clone())).eq(scaled);
+        if is_multiple { Some(ratio) } else { None }
     }
 }
 

@@ -1,6 +1,6 @@
 //! A point deep inside a cone, and an ellipsoid around it that has roughly the cone's shape.
 //!
-//! One such fit replaces thousands of linear programs: it shows at a glance that a row is open, and
+//! One such fit replaces thousands of linear programs: it quickly shows that a row is open, and
 //! [`certificate`](super::certificate) uses it to prove that a row is settled.
 //!
 //! The point is the weighted analytic centre, found by a primal-dual Newton method. Each wall is then
@@ -18,13 +18,17 @@ use crate::proof::cone::Fact;
 
 /// The most bits in a coefficient of a [`Center::restrict`]ed form. Floats hold these exactly.
 pub(super) const MAX_BITS: usize = 40;
+/// How often the walls are weighted again by their leverages. A guess.
 const REWEIGHTINGS: usize = 4;
+/// The fit fails after this many steps. A guess.
 const MAX_NEWTON_STEPS: usize = 200;
-/// Newton's method has converged once no slack or multiplier changes by more than this share.
+/// Newton's method has converged once no slack or multiplier changes by more than this share. A guess.
 const CONVERGED: f64 = 0.05;
+/// The least pivot of a Cholesky factor, as a share of its diagonal entry. A guess.
 const LEAST_PIVOT: f64 = 1e-12;
+/// No wall's weight falls below this, so that each stays positive at the centre. A guess.
 const LEAST_WEIGHT: f64 = 1e-4;
-/// Walls with less weight than this do not shape the ellipsoid.
+/// Walls with less weight than this do not shape the ellipsoid. A guess.
 const MINOR_WEIGHT: f64 = 0.01;
 
 /// A positive fact, restricted to the subspace in which the zero facts hold.
@@ -40,7 +44,7 @@ pub(super) struct Wall {
 
 impl Wall {
     /// Its factor in the matrix of the ellipsoid.
-    pub(super) fn stiffness(&self) -> f64 {
+    pub(super) fn hessian_factor(&self) -> f64 {
         self.weight / (self.slack * self.slack)
     }
 }
@@ -54,7 +58,7 @@ pub(crate) struct Center {
     /// How many of the walls shape the ellipsoid.
     major: usize,
     pub(super) point: Vec<f64>,
-    /// The inverse of Σ stiffness·wall·wallᵀ. A form h varies over the ellipsoid by the root of hᵀ·this·h.
+    /// The inverse of Σ hessian_factor·wall·wallᵀ. A form h varies over the ellipsoid by the root of hᵀ·this·h.
     pub(super) shape: Square,
     pub(super) total_weight: f64,
     /// The point and the shape, for forms that are not restricted.
@@ -84,10 +88,12 @@ impl Center {
             return Ok(None);
         };
         let major = walls.partition_point(|wall| wall.weight >= MINOR_WEIGHT);
-        let shape = NormalMatrix::new(dimension, &walls[..major], &point, Wall::stiffness).inverse();
+        let shape = NormalMatrix::new(dimension, &walls[..major], &point, Wall::hessian_factor).inverse();
         let lift = |vector: &[f64]| {
             let mut full = zeros(dimension);
-            full.iter_mut().zip(&full_images).for_each(|(entry, image)| *entry = sparse_dot(image, vector));
+            for (entry, image) in full.iter_mut().zip(&full_images) {
+                *entry = sparse_dot(image, vector);
+            }
             full
         };
         let lifted_rows = full_images.iter().map(|image| lift(&shape.combine_rows(image.iter().copied())));
@@ -127,10 +133,10 @@ impl Center {
         4.0 * value * value <= self.total_weight * self.full_shape.quadratic(terms)
     }
 
-    /// Whether the shortest way from the centre to the form's hyperplane stays inside the cone.
+    /// Whether the shortest path from the centre to the form's hyperplane stays inside the cone.
     /// If so, the cone leaves the form's sign open.
     pub(crate) fn is_cut_by(&self, form: &Linear) -> bool {
-        /// A way that ends on a wall must not pass by rounding error: the form may be that wall.
+        /// A path that ends on a wall must not pass by rounding error: the form may be that wall.
         const CLEARANCE: f64 = 1.0 + 1e-6;
         let Some(terms) = self.restrict(form) else { return false };
         let direction = self.shape.combine_rows(terms.iter().copied());
@@ -146,7 +152,7 @@ fn restrict(images: &[Linear], form: &Linear) -> Option<Vec<(usize, f64)>> {
 
 fn exact_floats(form: &Linear) -> Option<Vec<(usize, f64)>> {
     let floats = form.terms().iter().map(|(at, value)| (*at, value.to_f64().value()));
-    (form.bits() <= MAX_BITS).then(|| floats.collect())
+    if form.bits() <= MAX_BITS { Some(floats.collect()) } else { None }
 }
 
 /// Σ factor·wall·wallᵀ, factorised.
@@ -164,11 +170,14 @@ impl<'a> NormalMatrix<'a> {
     fn new(dimension: usize, walls: &[Wall], point: &'a [f64], factor: impl Fn(&Wall) -> f64) -> Self {
         let largest = (0..dimension).max_by(|&a, &b| point[a].abs().total_cmp(&point[b].abs()));
         let axis = largest.filter(|&at| point[at] != 0.0);
-        let (mut matrix, mut terms) = (Square::zeros(dimension), Vec::new());
+        let mut matrix = Square::zeros(dimension);
+        let mut terms = Vec::new();
         for wall in walls {
             terms.clear();
             terms.extend(wall.terms.iter().filter(|term| Some(term.0) != axis));
-            terms.extend(axis.map(|axis| (axis, sparse_dot(&wall.terms, point))));
+            if let Some(axis) = axis {
+                terms.push((axis, sparse_dot(&wall.terms, point)));
+            }
             matrix.add_outer(factor(wall), &terms);
         }
         NormalMatrix { factor: matrix.cholesky(LEAST_PIVOT), point, axis }
@@ -183,10 +192,13 @@ impl<'a> NormalMatrix<'a> {
 
     /// The inverse times Σ factor·wall.
     fn solve(&self, walls: &[Wall], factor: impl Fn(&Wall) -> f64) -> Vec<f64> {
-        let (mut right, mut along) = (vec![0.0; self.point.len()], 0.0);
+        let mut right = vec![0.0; self.point.len()];
+        let mut along = 0.0;
         for wall in walls {
             let factor = factor(wall);
-            wall.terms.iter().for_each(|&(at, value)| right[at] += factor * value);
+            for &(at, value) in &wall.terms {
+                right[at] += factor * value;
+            }
             along += factor * sparse_dot(&wall.terms, self.point);
         }
         if let Some(axis) = self.axis {
@@ -199,7 +211,9 @@ impl<'a> NormalMatrix<'a> {
 
     fn inverse(&self) -> Square {
         let mut factor = self.factor.inverse_factor();
-        factor.rows.iter_mut().for_each(|row| self.leave_basis(row));
+        for row in &mut factor.rows {
+            self.leave_basis(row);
+        }
         factor.gram()
     }
 }
@@ -235,7 +249,7 @@ impl Newton {
 
     /// One damped step. Gives the largest relative change that a full step would have made.
     fn step(&mut self) -> f64 {
-        /// The most by which one step shrinks a slack or a multiplier, as a share of it.
+        /// The most by which one step shrinks a slack or a multiplier, as a share of it. A guess.
         const MAX_SHRINK: f64 = 0.9;
         let matrix =
             NormalMatrix::new(self.dimension, &self.walls, &self.point, |wall| wall.multiplier / wall.slack);
@@ -255,9 +269,10 @@ impl Newton {
     }
 
     fn reweight(&mut self) {
-        let shape = NormalMatrix::new(self.dimension, &self.walls, &self.point, Wall::stiffness).inverse();
+        let shape =
+            NormalMatrix::new(self.dimension, &self.walls, &self.point, Wall::hessian_factor).inverse();
         for wall in &mut self.walls {
-            wall.weight = (wall.stiffness() * shape.quadratic(&wall.terms)).clamp(LEAST_WEIGHT, 1.0);
+            wall.weight = (wall.hessian_factor() * shape.quadratic(&wall.terms)).clamp(LEAST_WEIGHT, 1.0);
         }
     }
 }

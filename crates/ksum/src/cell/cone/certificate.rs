@@ -16,15 +16,17 @@ use crate::number::integer::bit_length;
 use crate::number::{Integer, Sign};
 use crate::proof::cone::Fact;
 
-/// The most projections for one form. Nearly all forms need one, and those that graze the cone need many.
+/// The most projections for one form. Nearly all forms need one, and those that graze the cone need many. A
+/// guess.
 const MAX_PROJECTIONS: usize = 100;
-/// The search keeps each multiplier above this share of what the wall's weight alone would give it.
+/// The search keeps each multiplier above this share of what the wall's weight alone would give it. A guess.
 const MARGIN: f64 = 0.1;
-/// Projections that only remove rounding error.
+/// Projections that only remove rounding error. A guess.
 const REFINEMENTS: usize = 2;
 /// The multipliers are rounded to integers of this many bits, and no finer than 2^−[`MAX_SHIFT`].
 /// With coefficients of up to 40 bits and far fewer than 2^30 walls, every sum of them fits an `i128`.
 const MULTIPLIER_BITS: i32 = 52;
+/// The most bits after the point in a multiplier. See [`MULTIPLIER_BITS`].
 const MAX_SHIFT: i32 = 80;
 
 pub(super) struct Certifier {
@@ -46,10 +48,9 @@ pub(super) struct Certificate {
 impl Certifier {
     pub(super) fn new(center: Center, facts: &[Fact], watch: &Watch) -> Result<Self, Stop> {
         let mut span = center.zeros.clone();
-        center
-            .major_walls()
-            .iter()
-            .try_for_each(|wall| span.add(wall.fact, &facts[wall.fact].form, watch))?;
+        for wall in center.major_walls() {
+            span.add(wall.fact, &facts[wall.fact].form, watch)?;
+        }
         // A slot's multiplier of a form is its value on the slot's ray, over the determinant. The ray lies
         // in the zero facts' subspace, so the restricted form has that value times their own determinant.
         let divisor_bits =
@@ -68,10 +69,13 @@ impl Certifier {
             return None;
         }
         let mut terms = self.center.restrict(form)?;
-        let sign = Sign::from(
-            sparse_dot(&terms, &self.center.point).partial_cmp(&0.0).filter(|order| order.is_ne())?,
-        );
-        terms.iter_mut().for_each(|term| term.1 *= f64::from(sign as i8));
+        let sign = Sign::from(sparse_dot(&terms, &self.center.point).partial_cmp(&0.0)?);
+        if sign == Sign::Zero {
+            return None;
+        }
+        for term in &mut terms {
+            term.1 *= f64::from(sign as i8);
+        }
         let floats = self.find_multipliers(&terms)?;
         let largest = floats.iter().copied().fold(1.0, f64::max);
         let bits = (largest.to_bits() >> 52) as i32 - 1022;
@@ -79,7 +83,7 @@ impl Certifier {
         let multipliers: Vec<_> =
             floats.iter().map(|value| (value * (1u128 << shift) as f64) as i64).collect();
         let certificate = Certificate { sign, multipliers, shift };
-        self.holds(&certificate, &terms).then_some(certificate)
+        if self.holds(&certificate, &terms) { Some(certificate) } else { None }
     }
 
     /// The sum of facts that makes a positive multiple of the certificate's sign times the form.
@@ -105,11 +109,12 @@ impl Certifier {
         let share = MARGIN * sparse_dot(terms, &self.center.point) / self.center.total_weight;
         let mut iterate = vec![0.0; walls.len()];
         for _ in 0..MAX_PROJECTIONS {
-            let projected = self.project(terms, iterate.clone());
+            let mut projected = self.project(terms, iterate.clone());
             if projected.iter().all(|&multiplier| multiplier > 0.0) {
-                return Some(
-                    (0..REFINEMENTS).fold(projected, |multipliers, _| self.project(terms, multipliers)),
-                );
+                for _ in 0..REFINEMENTS {
+                    projected = self.project(terms, projected);
+                }
+                return Some(projected);
             }
             for ((iterate, projected), wall) in iterate.iter_mut().zip(projected).zip(walls) {
                 *iterate += (2.0 * projected - *iterate).max(share * wall.weight / wall.slack) - projected;
@@ -122,13 +127,17 @@ impl Certifier {
     fn project(&self, terms: &Sparse, mut multipliers: Vec<f64>) -> Vec<f64> {
         let walls = self.center.major_walls();
         let mut remainder = vec![0.0; self.span.slots.len()];
-        terms.iter().for_each(|&(at, value)| remainder[at] = value);
+        for &(at, value) in terms {
+            remainder[at] = value;
+        }
         for (wall, multiplier) in walls.iter().zip(&multipliers) {
-            wall.terms.iter().for_each(|&(at, value)| remainder[at] -= multiplier * value);
+            for &(at, value) in &wall.terms {
+                remainder[at] -= multiplier * value;
+            }
         }
         let direction = self.center.shape.combine_rows(remainder.into_iter().enumerate());
         for (wall, multiplier) in walls.iter().zip(&mut multipliers) {
-            *multiplier += wall.stiffness() * sparse_dot(&wall.terms, &direction);
+            *multiplier += wall.hessian_factor() * sparse_dot(&wall.terms, &direction);
         }
         multipliers
     }
@@ -139,7 +148,9 @@ impl Certifier {
             return false;
         }
         let mut remainder = vec![0i128; self.span.slots.len()];
-        terms.iter().for_each(|&(at, value)| remainder[at] = i128::from(value as i64) << shift);
+        for &(at, value) in terms {
+            remainder[at] = i128::from(value as i64) << shift;
+        }
         for (wall, &multiplier) in self.center.major_walls().iter().zip(multipliers) {
             for &(at, value) in &wall.terms {
                 remainder[at] -= i128::from(multiplier) * i128::from(value as i64);

@@ -12,10 +12,11 @@ use crate::limits::Watch;
 use crate::number::{Integer, Sign};
 use crate::proof::cone::Fact;
 
-/// The most work, in products of machine words, of one search.
+/// The most work, in products of machine words, of one search. A guess.
 const MAX_WORK: i64 = 1 << 24;
-/// The work that each request earns, and that each sum found earns.
+/// Each request adds this much to the work that the searches may do. A guess.
 const WORK_PER_REQUEST: i64 = 1 << 16;
+/// Each sum that is found adds this much. A guess.
 const WORK_PER_SUM: i64 = 1 << 22;
 
 /// Limits the work of the searches, which take far longer than the float guess where they keep failing.

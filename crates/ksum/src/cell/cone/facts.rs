@@ -16,9 +16,9 @@ use crate::limits::Watch;
 use crate::number::Sign;
 use crate::proof::cone::Fact;
 
-/// The most points of the cone that are kept to show, without a search, that a form is open.
+/// The most points of the cone that are kept to show, without a search, that a form is open. A guess.
 const WITNESSES: usize = 64;
-/// With wider coefficients than this, floats often miss a sum.
+/// With wider coefficients than this, floats often miss a sum. A guess.
 const NARROW_BITS: usize = 16;
 
 /// A form's sign, and the sum of facts that proves it.
@@ -75,7 +75,8 @@ impl Cone {
 
     /// Adds an upright fact, and gives its number.
     pub(crate) fn learn(&mut self, fact: Fact) -> usize {
-        let (number, terms) = (self.facts.len(), fact.form.floats().collect::<Vec<_>>());
+        let number = self.facts.len();
+        let terms = fact.form.floats().collect::<Vec<_>>();
         self.witnesses.retain(|point| match fact.sign {
             Sign::Zero => sparse_dot(&terms, point).abs() <= NEARLY_ZERO,
             _ => sparse_dot(&terms, point) >= -NEARLY_ZERO,
@@ -95,8 +96,8 @@ impl Cone {
     /// the zero form. In the rare case that floats miss such a sum, the answer is no.
     pub(crate) fn is_empty(&self) -> Result<bool, Stop> {
         // With one more coordinate added to each positive fact, such a sum is a multiple of that coordinate.
-        let (mut lifted, extra) =
-            (Cone::new(self.dimension + 1, self.watch.clone()), Linear::coordinate(self.dimension));
+        let mut lifted = Cone::new(self.dimension + 1, self.watch.clone());
+        let extra = Linear::coordinate(self.dimension);
         for Fact { form, sign } in &self.facts {
             lifted.learn(Fact { form: form + &extra.clone().times(*sign), sign: *sign });
         }
@@ -113,7 +114,9 @@ impl Cone {
         // Linear programs try the last walls first, and those that shape the cone are the likeliest to be
         // needed.
         let mut weights = vec![f64::INFINITY; self.facts.len()];
-        center.walls.iter().for_each(|wall| weights[wall.fact] = wall.weight);
+        for wall in &center.walls {
+            weights[wall.fact] = wall.weight;
+        }
         self.walls.sort_by(|a, b| weights[a.fact].total_cmp(&weights[b.fact]));
         self.certifier = Some(Certifier::new(center, &self.facts, &self.watch)?);
         Ok(())
@@ -139,7 +142,7 @@ impl Cone {
         self.either_side(form, Self::prove_not_negative)
     }
 
-    /// As [`Cone::deduce`], but where coefficients are wide it does not take the floats' word for a failure.
+    /// As [`Cone::deduce`], but where coefficients are wide it tries exact arithmetic after floats fail.
     pub(crate) fn deduce_thoroughly(&mut self, form: &Linear) -> Result<Option<Deduction>, Stop> {
         match self.deduce(form)? {
             None if self.widest.max(form.bits()) > NARROW_BITS => self.either_side(form, |cone, form| {

@@ -11,9 +11,10 @@ use crate::number::Integer;
 use crate::number::integer::{bit_length, scaled_float};
 use crate::proof::cone::Fact;
 
-/// The bits that one refinement gains.
+/// The bits that one refinement gains. A guess, well below the 53 of a double.
 const STEP_BITS: usize = 30;
-/// The refined multipliers are taken to be wrong in no more than this many last bits.
+/// The refined multipliers are taken to be wrong in no more than this many last bits. A guess: the result is
+/// checked exactly.
 const UNSURE_BITS: usize = 8;
 
 /// Multipliers of any sign with which the support's facts make a positive multiple of `form`, checked
@@ -35,11 +36,14 @@ pub(super) fn lift(
     let most_bits = form.bits() + widths.iter().sum::<usize>() + growth.sum::<usize>();
     let last_step = 2 * (most_bits + UNSURE_BITS) / STEP_BITS + 2;
 
-    let (mut scaled, mut next_reading) = (vec![Integer::ZERO; columns.len()], 1);
+    let mut scaled = vec![Integer::ZERO; columns.len()];
+    let mut next_reading = 1;
     for step in 1..=last_step {
         watch.check()?;
         let Some(digits) = next_digits(support, &remainder, widest) else { break };
-        remainder.iter_mut().for_each(|entry| *entry <<= STEP_BITS);
+        for entry in &mut remainder {
+            *entry <<= STEP_BITS;
+        }
         for (at, digit) in digits.into_iter().enumerate() {
             add_multiple(&mut remainder, &(Integer::from(-digit) << (widest - widths[at])), columns[at]);
             scaled[at] <<= STEP_BITS;
@@ -63,7 +67,9 @@ pub(super) fn lift(
 
 fn add_multiple(total: &mut [Integer], factor: &Integer, form: &Linear) {
     if !factor.is_zero() {
-        form.terms().iter().for_each(|(at, coefficient)| total[*at] += factor * coefficient);
+        for (at, coefficient) in form.terms() {
+            total[*at] += factor * coefficient;
+        }
     }
 }
 
@@ -76,18 +82,23 @@ fn next_digits(support: &Support, remainder: &[Integer], widest: usize) -> Optio
     let entries = remainder.iter().enumerate().filter(|(_, entry)| !entry.is_zero());
     let floats: Vec<_> = entries.map(|(at, entry)| (at, scaled_float(entry, widest))).collect();
     let multipliers = support.qr.solve(&support.qr.parts(&floats));
-    multipliers.into_iter().map(|value| (value.abs() < SCALE).then_some((value * SCALE) as i64)).collect()
+    if !multipliers.iter().all(|value| value.abs() < SCALE) {
+        return None;
+    }
+    Some(multipliers.into_iter().map(|value| (value * SCALE) as i64).collect())
 }
 
 /// The numerators of the simplest fractions with one denominator that lie near `scaled` / 2^`bits`,
 /// unless that denominator is so large that chance would give one too.
 fn numerators(scaled: &[Integer], bits: usize, watch: &Watch) -> Result<Option<Vec<Integer>>, Stop> {
-    let (one, mut denominator) = (Integer::ONE << bits, Integer::ONE);
+    let one = Integer::ONE << bits;
+    let mut denominator = Integer::ONE;
     for value in scaled {
         // Euclid's algorithm: `factor` times the value so far is `gap` away from a whole number.
-        let (mut earlier_gap, mut gap) =
-            (one.clone(), Integer::from((value * &denominator).rem_euclid(&one)));
-        let (mut earlier_factor, mut factor) = (Integer::ZERO, denominator);
+        let mut earlier_gap = one.clone();
+        let mut gap = Integer::from((value * &denominator).rem_euclid(&one));
+        let mut earlier_factor = Integer::ZERO;
+        let mut factor = denominator;
         while bit_length(&gap) > bit_length(&factor) + UNSURE_BITS {
             if bits > 1024 {
                 watch.check()?;
@@ -108,8 +119,8 @@ fn numerators(scaled: &[Integer], bits: usize, watch: &Watch) -> Result<Option<V
 
 fn makes(facts: &[Fact], sum: &Linear, form: &Linear, dimension: usize) -> bool {
     let mut total = vec![Integer::ZERO; dimension];
-    sum.terms()
-        .iter()
-        .for_each(|(fact, multiplier)| add_multiple(&mut total, multiplier, &facts[*fact].form));
+    for (fact, multiplier) in sum.terms() {
+        add_multiple(&mut total, multiplier, &facts[*fact].form);
+    }
     Linear::new(total.into_iter().enumerate()).reduced() == form.clone().reduced()
 }

@@ -11,11 +11,11 @@ use crate::cell::dense::{Sparse, sparse_dot};
 use crate::error::Stop;
 use crate::limits::Watch;
 
-/// A form with a smaller value than this at a point of length 1 is taken for zero there.
+/// A form with a smaller value than this at a point of length 1 is taken for zero there. A guess.
 pub(super) const NEARLY_ZERO: f64 = 1e-10;
-/// A remainder below this part of the multipliers is taken for rounding error.
+/// A remainder below this part of the multipliers is taken for rounding error. A guess.
 const NOISE: f64 = 1e-13;
-/// Walls are priced in groups of this many for each coordinate.
+/// Walls are priced in groups of this many for each coordinate. A guess.
 const GROUP_PER_COORDINATE: usize = 4;
 
 /// A fact in floats.
@@ -33,7 +33,7 @@ pub(super) struct Support {
 }
 
 pub(super) enum Guess {
-    /// These facts seem to make the form, or the search lost its way among them.
+    /// These facts seem to make the form, or the search stopped among them without converging.
     Sum(Support),
     /// A point of length 1 that seems to fit every fact, and at which the form is negative.
     Witness(Vec<f64>),
@@ -52,7 +52,8 @@ pub(super) fn guess(
 
 #[inline(always)]
 fn search(zeros: &Support, walls: &[Column], form: &Sparse, watch: &Watch) -> Result<Guess, Stop> {
-    let (mut support, free) = (zeros.clone(), zeros.facts.len());
+    let mut support = zeros.clone();
+    let free = zeros.facts.len();
     let dimension = support.qr.dimension();
     let mut parts = support.qr.parts(form);
     let mut multipliers = support.qr.solve(&parts);
@@ -64,7 +65,9 @@ fn search(zeros: &Support, walls: &[Column], form: &Sparse, watch: &Watch) -> Re
         }
         let Some(wall) = steepest(walls, &remainder, NEARLY_ZERO * length, GROUP_PER_COORDINATE * dimension)
         else {
-            remainder.iter_mut().for_each(|entry| *entry /= -length);
+            for entry in &mut remainder {
+                *entry /= -length;
+            }
             return Ok(Guess::Witness(remainder));
         };
         if !support.qr.push(&wall.terms) {
@@ -89,11 +92,13 @@ fn search(zeros: &Support, walls: &[Column], form: &Sparse, watch: &Watch) -> Re
 #[inline(always)]
 fn steepest<'a>(walls: &'a [Column], remainder: &[f64], least: f64, group: usize) -> Option<&'a Column> {
     for walls in walls.rchunks(group) {
-        let (mut best, mut most) = (None, least);
+        let mut best = None;
+        let mut most = least;
         for wall in walls {
             let slope = sparse_dot(&wall.terms, remainder) * wall.inverse_length;
             if slope > most {
-                (best, most) = (Some(wall), slope);
+                best = Some(wall);
+                most = slope;
             }
         }
         if best.is_some() {
@@ -106,12 +111,16 @@ fn steepest<'a>(walls: &'a [Column], remainder: &[f64], least: f64, group: usize
 /// Moves the multipliers towards `best` until one past the first `free` falls to zero, and names it.
 #[inline(always)]
 fn advance(multipliers: &mut [f64], best: &[f64], free: usize) -> Option<usize> {
-    let (mut spent, mut step) = (None, 1.0);
+    let mut spent = None;
+    let mut step = 1.0;
     for (at, (&now, &then)) in multipliers.iter().zip(best).enumerate().skip(free) {
         if then < 0.0 && now / (now - then) <= step {
-            (spent, step) = (Some(at), now / (now - then));
+            spent = Some(at);
+            step = now / (now - then);
         }
     }
-    multipliers.iter_mut().zip(best).for_each(|(now, then)| *now += step * (then - *now));
+    for (now, then) in multipliers.iter_mut().zip(best) {
+        *now += step * (then - *now);
+    }
     spent
 }

@@ -25,8 +25,10 @@ pub(crate) struct VariableOrder<'a> {
 
 impl<'a> VariableOrder<'a> {
     pub(crate) fn new(sum: &'a Sum) -> Self {
-        let chains = sum.coefficients.windows(2).any(|pair| pair[0] != pair[1]).then(Vec::new);
-        let (rises, partners) = (vec![None; sum.n * sum.n], vec![Vec::new(); sum.n]);
+        let is_symmetric = sum.coefficients.windows(2).all(|pair| pair[0] == pair[1]);
+        let chains = if is_symmetric { None } else { Some(Vec::new()) };
+        let rises = vec![None; sum.n * sum.n];
+        let partners = vec![Vec::new(); sum.n];
         VariableOrder {
             sum,
             rises,
@@ -83,7 +85,9 @@ impl<'a> VariableOrder<'a> {
             |through| Some((through, sign_of_sum(self.known(from, through)?, self.known(through, to)?)?));
         let Some((through, sign)) = (0..self.sum.n).find_map(by) else { return false };
         self.note(from, to, sign);
-        self.chains.iter_mut().for_each(|chains| chains.push([from, through, to]));
+        if let Some(chains) = &mut self.chains {
+            chains.push([from, through, to]);
+        }
         true
     }
 

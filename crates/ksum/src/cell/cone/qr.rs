@@ -6,13 +6,14 @@
 
 use crate::cell::dense::{LANES, Sparse, add_multiple, dot, sparse_dot};
 
-/// A column that is nearer than this to the span of the others is refused.
+/// A column that is nearer than this to the span of the others is refused. A guess.
 const LEAST_HEIGHT: f64 = 1e-11;
 
 #[inline(always)]
 fn rotate(upper: &mut [f64], lower: &mut [f64], cosine: f64, sine: f64) {
     for (upper, lower) in upper.as_chunks_mut::<LANES>().0.iter_mut().zip(lower.as_chunks_mut::<LANES>().0) {
-        let (a, b) = (*upper, *lower);
+        let a = *upper;
+        let b = *lower;
         *upper = std::array::from_fn(|lane| cosine * a[lane] + sine * b[lane]);
         *lower = std::array::from_fn(|lane| cosine * b[lane] - sine * a[lane]);
     }
@@ -33,7 +34,9 @@ impl Qr {
     pub(super) fn new(dimension: usize) -> Self {
         let width = dimension.next_multiple_of(LANES);
         let mut axes = vec![0.0; dimension * width];
-        (0..dimension).for_each(|at| axes[at * width + at] = 1.0);
+        for at in 0..dimension {
+            axes[at * width + at] = 1.0;
+        }
         Qr { dimension, width, axes, triangle: vec![0.0; dimension * width], columns: 0 }
     }
 
@@ -46,7 +49,8 @@ impl Qr {
     /// What the columns cannot make of the vector with these parts, and its length.
     #[inline(always)]
     pub(super) fn remainder(&self, parts: &[f64]) -> (Vec<f64>, f64) {
-        let (mut remainder, mut square) = (vec![0.0; self.width], 0.0);
+        let mut remainder = vec![0.0; self.width];
+        let mut square = 0.0;
         for (axis, &part) in self.axes.chunks_exact(self.width).zip(parts).skip(self.columns) {
             if part != 0.0 {
                 add_multiple(&mut remainder, part, axis);
@@ -71,13 +75,16 @@ impl Qr {
     /// Appends a column by one reflection, unless the others nearly make it.
     #[inline(always)]
     pub(super) fn push(&mut self, column: &Sparse) -> bool {
-        let (last, mut parts) = (self.columns, self.parts(column));
+        let last = self.columns;
+        let mut parts = self.parts(column);
         let height = parts[last..].iter().fold(0.0, |sum, part| sum + part * part).sqrt();
         if height.is_nan() || height < LEAST_HEIGHT {
             return false;
         }
         let diagonal = -height.copysign(parts[last]);
-        (0..last).for_each(|row| self.triangle[row * self.width + last] = parts[row]);
+        for (row, &part) in parts[..last].iter().enumerate() {
+            self.triangle[row * self.width + last] = part;
+        }
         self.triangle[last * self.width + last] = diagonal;
         parts[last] -= diagonal;
         let (mirror, _) = self.remainder(&parts);
@@ -94,7 +101,8 @@ impl Qr {
     /// Takes a column out, and restores the triangle by rotations.
     #[inline(always)]
     pub(super) fn remove(&mut self, column: usize) {
-        let (width, count) = (self.width, self.columns);
+        let width = self.width;
+        let count = self.columns;
         for row in self.triangle.chunks_exact_mut(width).take(count) {
             row.copy_within(column + 1..count, column);
             row[count - 1] = 0.0;
@@ -103,7 +111,8 @@ impl Qr {
         for at in column..self.columns {
             let (upper, lower) = self.triangle[at * width..][..2 * width].split_at_mut(width);
             let length = (upper[at] * upper[at] + lower[at] * lower[at]).sqrt();
-            let (cosine, sine) = (upper[at] / length, lower[at] / length);
+            let cosine = upper[at] / length;
+            let sine = lower[at] / length;
             let start = at / LANES * LANES;
             rotate(&mut upper[start..], &mut lower[start..], cosine, sine);
             lower[at] = 0.0;

@@ -94,9 +94,12 @@ impl WallSet {
         let mut form = form.reduced();
         let excess = self.plan.precision.map_or(0, |bits| form.bits().saturating_sub(bits));
         if excess > 0 && known != WallSign::Zero {
-            (form, known) = (form.rounded(excess), WallSign::Likely);
+            form = form.rounded(excess);
+            known = WallSign::Likely;
         }
-        form.terms().iter().for_each(|term| self.holders[term.0] += 1);
+        for term in form.terms() {
+            self.holders[term.0] += 1;
+        }
         self.walls.push(Wall { form, known });
     }
 
@@ -119,7 +122,9 @@ impl WallSet {
         let equations = (0..holders.len()).filter(|&at| holders[at].known == WallSign::Zero);
         if let Some(at) = equations.min_by_key(|&at| holders[at].form.terms().len()) {
             let equation = holders.remove(at);
-            holders.iter().for_each(|wall| self.add_cancelled(wall, &equation, coordinate));
+            for wall in &holders {
+                self.add_cancelled(wall, &equation, coordinate);
+            }
             return Ok(vec![equation]);
         }
         let (floors, ceilings) =
@@ -129,9 +134,13 @@ impl WallSet {
         let mut nearest = Vec::new();
         for side in find_least([floors, ceilings], farther, ask)? {
             let Some(winner) = side.winner else { continue };
-            side.ties.into_iter().for_each(|tie| self.add(tie, WallSign::Zero));
+            for tie in side.ties {
+                self.add(tie, WallSign::Zero);
+            }
             let dropped = side.losers.len().min(surplus) / 2;
-            side.losers[dropped..].iter().for_each(|loser| self.add_cancelled(loser, &winner, coordinate));
+            for loser in &side.losers[dropped..] {
+                self.add_cancelled(loser, &winner, coordinate);
+            }
             nearest.push(winner);
         }
         if let [floor, ceiling] = &nearest[..] {
@@ -142,12 +151,11 @@ impl WallSet {
 
     /// How many walls the plan can do without.
     fn surplus(&self) -> usize {
-        /// The innermost levels need a few more, or one side is often left without a bound.
+        /// The innermost levels need a few more, or one side is often left without a bound. A guess.
         const RESERVE: usize = 8;
-        self.plan.walls_per_coordinate.map_or(0, |share| {
-            let in_play = self.holders.iter().filter(|&&holders| holders > 0).count();
-            self.walls.len().saturating_sub(share * in_play + RESERVE)
-        })
+        let Some(share) = self.plan.walls_per_coordinate else { return 0 };
+        let in_play = self.holders.iter().filter(|&&holders| holders > 0).count();
+        self.walls.len().saturating_sub(share * in_play + RESERVE)
     }
 
     fn add_cancelled(&mut self, wall: &Wall, with: &Wall, coordinate: usize) {
@@ -160,7 +168,9 @@ fn confirm(winners: Vec<(usize, Vec<Wall>)>, ask: &mut Ask) -> Result<Vec<Level>
     let forms: Vec<_> = winners.iter().flat_map(|(_, walls)| walls).map(|wall| wall.form.clone()).collect();
     let mut signs = ask(&forms)?.into_iter();
     let level = |(coordinate, walls): (usize, Vec<Wall>)| {
-        let (mut on, mut floor, mut ceiling) = (None, None, None);
+        let mut on = None;
+        let mut floor = None;
+        let mut ceiling = None;
         for (Wall { form, known }, sign) in walls.into_iter().zip(&mut signs) {
             match (known, sign) {
                 (WallSign::Zero | WallSign::Likely, Sign::Zero) => on = Some(form),

@@ -1,20 +1,20 @@
 //! The conflict test in exact arithmetic: back-substitution through the triangular bounds.
 
-use super::side::Side;
+use super::side::PrismSide;
 use crate::form::Linear;
 use crate::number::Sign;
 use crate::proof::step::Prism;
 
 pub(crate) struct ExactTest {
     /// Each level's coordinate, floor and ceiling.
-    levels: Vec<(usize, Side, Side)>,
+    levels: Vec<(usize, PrismSide, PrismSide)>,
     largest: usize,
     largest_sign: Sign,
 }
 
 impl ExactTest {
     pub(crate) fn new(Prism { anchor, levels }: &Prism) -> Self {
-        let side = |level, slope| Side::of(level, slope, anchor);
+        let side = |level, slope| PrismSide::of(level, slope, anchor);
         let levels = levels
             .iter()
             .map(|level| (level.coordinate, side(level, Sign::Positive), side(level, Sign::Negative)));
@@ -35,7 +35,7 @@ impl ExactTest {
 
     /// Moves to the row's lowest corner a level at a time. Gives zero or positive if that is proved.
     fn lowest_sign(&self, mut row: Linear, work: &mut u64) -> Option<Sign> {
-        /// What a term costs apart from its words.
+        /// What a term costs apart from its words. A rough estimate.
         const TERM_OVERHEAD: usize = 16;
         // The sign of all that has been taken off the row, unless it may be either zero or positive.
         let mut removed = Some(Sign::Zero);

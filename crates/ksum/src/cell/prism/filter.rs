@@ -11,7 +11,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level as Backend, dispatch, f64x8};
 
-use super::side::Side;
+use super::side::PrismSide;
 use crate::form::Linear;
 use crate::number::Sign;
 use crate::proof::step::Prism;
@@ -24,7 +24,7 @@ const LANES: usize = 8 * VECTORS;
 const LEAST_LEAD: f64 = f64::from_bits((1023 - 500) << 52);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Verdict {
+pub(crate) enum FloatVerdict {
     /// Proved to have this sign on the whole prism.
     Settled(Sign),
     /// Too close for floats to tell.
@@ -58,20 +58,27 @@ impl FloatTest {
     pub(crate) fn new(Prism { anchor, levels }: &Prism) -> Self {
         let dimension = anchor.signs.0.len();
         let mut depths = vec![levels.len(); dimension];
-        levels.iter().enumerate().for_each(|(depth, level)| depths[level.coordinate] = depth);
+        for (depth, level) in levels.iter().enumerate() {
+            depths[level.coordinate] = depth;
+        }
         let sides: Vec<Vec<(usize, f64)>> = (levels.iter())
             .flat_map(|level| [(level, Sign::Positive), (level, Sign::Negative)])
             .map(|(level, slope)| {
-                over_lead(&Side::of(level, slope, anchor).form, level.coordinate)
+                over_lead(&PrismSide::of(level, slope, anchor).form, level.coordinate)
                     .or_else(|| {
-                        over_lead(&Side::of_anchor(level.coordinate, slope, anchor).form, level.coordinate)
+                        over_lead(
+                            &PrismSide::of_anchor(level.coordinate, slope, anchor).form,
+                            level.coordinate,
+                        )
                     })
                     .expect("the anchor's leads are ±1")
             })
             .collect();
         let mut columns = vec![Vec::new(); dimension];
         for (side, terms) in sides.iter().enumerate() {
-            terms.iter().for_each(|&(at, value)| columns[depths[at]].push((side, value)));
+            for &(at, value) in terms.iter() {
+                columns[depths[at]].push((side, value));
+            }
         }
         let norms = sides.iter().map(|terms| 1.0 + one_norm(terms)).collect();
 
@@ -101,18 +108,23 @@ impl FloatTest {
         backend: Backend,
         rows: &[R],
         push_floats: impl Fn(&R, &mut Vec<(usize, f64)>),
-    ) -> Vec<Verdict> {
+    ) -> Vec<FloatVerdict> {
         let mut verdicts = Vec::with_capacity(rows.len());
-        let (mut block, mut multipliers) = (vec![ZEROS; self.depths.len()], vec![ZEROS; self.norms.len()]);
+        let mut block = vec![ZEROS; self.depths.len()];
+        let mut multipliers = vec![ZEROS; self.norms.len()];
         let mut terms = Vec::new();
         for rows in rows.chunks(LANES) {
-            let (mut weights, mut at_middle) = (ZEROS, ZEROS);
+            let mut weights = ZEROS;
+            let mut at_middle = ZEROS;
             for (lane, row) in rows.iter().enumerate() {
                 terms.clear();
                 push_floats(row, &mut terms);
-                (weights.0[lane], at_middle.0[lane]) = (one_norm(&terms), dot(&terms, &self.middle));
+                weights.0[lane] = one_norm(&terms);
+                at_middle.0[lane] = dot(&terms, &self.middle);
                 let orientation = if at_middle.0[lane] < 0.0 { -1.0 } else { 1.0 };
-                terms.iter().for_each(|&(at, value)| block[self.depths[at]].0[lane] = value * orientation);
+                for &(at, value) in terms.iter() {
+                    block[self.depths[at]].0[lane] = value * orientation;
+                }
             }
             let rests = self.substitute(backend, &mut block, &mut multipliers, &mut weights);
             verdicts.extend(
@@ -124,23 +136,29 @@ impl FloatTest {
 
     /// The same test as plain back-substitution, a row at a time: the reference for tests and the benchmark.
     #[cfg(any(test, feature = "internal-benchmarks"))]
-    pub(crate) fn scalar(&self) -> impl FnMut(&[(usize, f64)]) -> Verdict {
+    pub(crate) fn scalar(&self) -> impl FnMut(&[(usize, f64)]) -> FloatVerdict {
         let mut sides = vec![Vec::new(); self.norms.len()];
         for (depth, column) in self.columns.iter().enumerate() {
-            column.iter().for_each(|&(side, coefficient)| sides[side].push((depth, coefficient)));
+            for &(side, coefficient) in column {
+                sides[side].push((depth, coefficient));
+            }
         }
         let mut row = vec![0.0; self.depths.len()];
         move |terms| {
-            let (mut weight, at_middle) = (one_norm(terms), dot(terms, &self.middle));
+            let mut weight = one_norm(terms);
+            let at_middle = dot(terms, &self.middle);
             let orientation = if at_middle < 0.0 { -1.0 } else { 1.0 };
             row.fill(0.0);
-            terms.iter().for_each(|&(at, value)| row[self.depths[at]] = value * orientation);
+            for &(at, value) in terms.iter() {
+                row[self.depths[at]] = value * orientation;
+            }
             for depth in 0..row.len() - 1 {
-                let (side, multiplier) = (2 * depth + usize::from(row[depth] < 0.0), row[depth].abs());
+                let side = 2 * depth + usize::from(row[depth] < 0.0);
+                let multiplier = row[depth].abs();
                 if multiplier != 0.0 {
-                    sides[side]
-                        .iter()
-                        .for_each(|&(inner, coefficient)| row[inner] -= multiplier * coefficient);
+                    for &(inner, coefficient) in &sides[side] {
+                        row[inner] -= multiplier * coefficient;
+                    }
                     weight += multiplier * self.norms[side];
                 }
             }
@@ -148,14 +166,15 @@ impl FloatTest {
         }
     }
 
-    fn verdict(&self, rest: f64, weight: f64, at_middle: f64) -> Verdict {
-        let (slack, error) = (rest * self.largest_sign, self.error_factor * weight);
+    fn verdict(&self, rest: f64, weight: f64, at_middle: f64) -> FloatVerdict {
+        let slack = rest * self.largest_sign;
+        let error = self.error_factor * weight;
         if slack > error {
-            Verdict::Settled(if at_middle < 0.0 { Sign::Negative } else { Sign::Positive })
+            FloatVerdict::Settled(if at_middle < 0.0 { Sign::Negative } else { Sign::Positive })
         } else if slack < -error && at_middle.abs() > error {
-            Verdict::Crossing
+            FloatVerdict::Crossing
         } else {
-            Verdict::Close
+            FloatVerdict::Close
         }
     }
 
@@ -188,7 +207,8 @@ impl FloatTest {
             }
             *start = ZEROS;
             for &(side, coefficient) in column {
-                let (multiplier, coefficient) = (&multipliers[side], f64x8::splat(simd, coefficient));
+                let multiplier = &multipliers[side];
+                let coefficient = f64x8::splat(simd, coefficient);
                 for (part, sum) in sums.iter_mut().enumerate() {
                     *sum -= multiplier.load(simd, part) * coefficient;
                 }
@@ -198,7 +218,8 @@ impl FloatTest {
                     rests.store(part, sum);
                     continue;
                 }
-                let (floor, ceiling) = (sum.max(zero), (-sum).max(zero));
+                let floor = sum.max(zero);
+                let ceiling = (-sum).max(zero);
                 multipliers[2 * depth].store(part, floor);
                 multipliers[2 * depth + 1].store(part, ceiling);
                 let added = floor * self.norms[2 * depth] + ceiling * self.norms[2 * depth + 1];
@@ -225,8 +246,10 @@ impl Lanes {
 fn over_lead(form: &Linear, coordinate: usize) -> Option<Vec<(usize, f64)>> {
     let mut terms: Vec<_> = form.floats().collect();
     let lead = terms.remove(terms.iter().position(|term| term.0 == coordinate)?).1.abs();
-    terms.iter_mut().for_each(|term| term.1 /= lead);
-    (lead >= LEAST_LEAD).then_some(terms)
+    for term in &mut terms {
+        term.1 /= lead;
+    }
+    if lead >= LEAST_LEAD { Some(terms) } else { None }
 }
 
 fn one_norm(terms: &[(usize, f64)]) -> f64 {

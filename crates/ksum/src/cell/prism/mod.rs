@@ -16,7 +16,7 @@ mod trim;
 
 pub(crate) use build::{Order, Plan, build};
 pub(crate) use exact::ExactTest;
-pub(crate) use filter::{FloatTest, Verdict};
+pub(crate) use filter::{FloatTest, FloatVerdict};
 #[cfg(test)]
-pub(super) use side::Side;
+pub(super) use side::PrismSide;
 pub(crate) use trim::trim;

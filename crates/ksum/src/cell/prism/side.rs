@@ -5,18 +5,18 @@ use crate::number::Sign;
 use crate::proof::step::{Anchor, Bounds, Level};
 
 /// A form that is not negative on the prism, and that bounds one coordinate from one side.
-pub(in crate::cell) struct Side {
+pub(in crate::cell) struct PrismSide {
     pub(in crate::cell) form: Linear,
     /// Its sign, unless it may be either zero or positive.
     pub(in crate::cell) sign: Option<Sign>,
 }
 
-impl Side {
+impl PrismSide {
     /// The level's floor for a positive `slope`, and its ceiling for a negative one.
     pub(in crate::cell) fn of(level: &Level, slope: Sign, anchor: &Anchor) -> Self {
         let bound = match &level.bounds {
             Bounds::On(form) => {
-                return Side {
+                return PrismSide {
                     form: form.clone().times(form.slope(level.coordinate) * slope),
                     sign: Some(Sign::Zero),
                 };
@@ -25,16 +25,16 @@ impl Side {
             Bounds::Between { ceiling, .. } => ceiling,
         };
         match bound {
-            Some(form) => Side { form: form.clone(), sign: Some(Sign::Positive) },
-            None => Side::of_anchor(level.coordinate, slope, anchor),
+            Some(form) => PrismSide { form: form.clone(), sign: Some(Sign::Positive) },
+            None => PrismSide::of_anchor(level.coordinate, slope, anchor),
         }
     }
 
     /// What holds without any bound: the coordinate lies between zero and ±t.
     pub(super) fn of_anchor(coordinate: usize, slope: Sign, anchor: &Anchor) -> Self {
         match anchor.signs.0[coordinate] * slope {
-            Sign::Negative => Side { form: &anchor.scale() - &anchor.magnitude(coordinate), sign: None },
-            sign => Side { form: Linear::coordinate(coordinate).times(slope), sign: Some(sign) },
+            Sign::Negative => PrismSide { form: &anchor.scale() - &anchor.magnitude(coordinate), sign: None },
+            sign => PrismSide { form: Linear::coordinate(coordinate).times(slope), sign: Some(sign) },
         }
     }
 }

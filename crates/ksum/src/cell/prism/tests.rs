@@ -1,4 +1,4 @@
-use super::{ExactTest, FloatTest, Order, Plan, Verdict, build};
+use super::{ExactTest, FloatTest, FloatVerdict, Order, Plan, build};
 use crate::cell::anchor;
 use crate::form::Linear;
 use crate::number::{Number, Sign};
@@ -11,8 +11,8 @@ const EXACT: Plan = Plan { precision: None, order: Order::Fixed, walls_per_coord
 
 /// The prism of every ninth row, and every row with its true sign.
 fn prism_and_rows(values: &[Number], plan: Plan) -> (Prism, Vec<(Linear, Sign)>) {
-    let (problem, mut known) =
-        (Problem::k_sum(values.len(), 3, 0).unwrap(), KnownValues::new(values).unwrap());
+    let problem = Problem::k_sum(values.len(), 3, 0).unwrap();
+    let mut known = KnownValues::new(values).unwrap();
     let mut ask =
         |forms: &[Linear]| Ok(forms.iter().map(|form| known.sign(&problem.form(form)).unwrap()).collect());
     let rows: Vec<_> = (0..problem.hyperplane_count()).map(|rank| problem.row(rank)).collect();
@@ -26,7 +26,8 @@ fn prism_and_rows(values: &[Number], plan: Plan) -> (Prism, Vec<(Linear, Sign)>)
 fn every_back_end_gives_the_same_verdicts_and_only_true_signs() {
     for (&kind, plan) in InputKind::ALL.iter().flat_map(|kind| [(kind, ROUNDED), (kind, EXACT)]) {
         let (prism, rows) = prism_and_rows(&kind.generate(21, 5), plan);
-        let (floats, exact) = (FloatTest::new(&prism), ExactTest::new(&prism));
+        let floats = FloatTest::new(&prism);
+        let exact = ExactTest::new(&prism);
         let mut scalar = floats.scalar();
         let plain: Vec<_> = rows.iter().map(|(row, _)| scalar(&row.floats().collect::<Vec<_>>())).collect();
         for (name, level) in backend::available() {
@@ -37,10 +38,10 @@ fn every_back_end_gives_the_same_verdicts_and_only_true_signs() {
             );
         }
         for ((row, sign), verdict) in rows.iter().zip(&plain) {
-            assert!(!matches!(verdict, Verdict::Settled(claimed) if claimed != sign), "{kind}");
+            assert!(!matches!(verdict, FloatVerdict::Settled(claimed) if claimed != sign), "{kind}");
             assert!(exact.sign(row, &mut 0).is_none_or(|claimed| claimed == *sign), "{kind}");
         }
-        assert!(plain.iter().any(|verdict| matches!(verdict, Verdict::Settled(_))), "{kind}");
+        assert!(plain.iter().any(|verdict| matches!(verdict, FloatVerdict::Settled(_))), "{kind}");
     }
 }
 

@@ -6,37 +6,49 @@
 
 use dashu_base::Abs;
 
-use super::side::Side;
+use super::side::PrismSide;
 use crate::cell::ask::Ask;
 use crate::error::Error;
 use crate::number::Sign;
 use crate::proof::step::{Anchor, Bounds, Level, Prism};
 
-/// One is not enough: where all rows share a line, the innermost level only moves along it.
+/// The innermost levels that are trimmed. One is not enough: where all rows share a line, the innermost level
+/// only moves along it. Four is a guess.
 const LEVELS: usize = 4;
-/// A point nearer to an end than this many halvings keeps that end.
+/// A point nearer to an end than this many halvings keeps that end. A guess.
 const MAX_HALVINGS: usize = 12;
 
 /// Asks three questions a level, on average.
 pub(crate) fn trim(Prism { anchor, levels }: &mut Prism, ask: &mut Ask) -> Result<(), Error> {
     let intervals = levels.iter_mut().rev().filter(|level| matches!(level.bounds, Bounds::Between { .. }));
-    intervals.take(LEVELS).try_for_each(|level| move_both_ends(level, anchor, ask))
+    for level in intervals.take(LEVELS) {
+        move_both_ends(level, anchor, ask)?;
+    }
+    Ok(())
 }
 
 fn move_both_ends(level: &mut Level, anchor: &Anchor, ask: &mut Ask) -> Result<(), Error> {
-    let (mut floor_moved, mut ceiling_moved) = (false, false);
+    let mut floor_moved = false;
+    let mut ceiling_moved = false;
     for _ in 0..MAX_HALVINGS {
         let [floor, ceiling] =
-            [Sign::Positive, Sign::Negative].map(|slope| Side::of(level, slope, anchor).form);
+            [Sign::Positive, Sign::Negative].map(|slope| PrismSide::of(level, slope, anchor).form);
         let [floor_lead, ceiling_lead] = [&floor, &ceiling]
             .map(|side| side.coefficient(level.coordinate).expect("a side has its coordinate").abs());
         let middle = floor.combine(&ceiling_lead, &ceiling, &-floor_lead).reduced();
         match (ask(std::slice::from_ref(&middle))?[0], &mut level.bounds) {
-            (Sign::Positive, Bounds::Between { floor, .. }) => (*floor, floor_moved) = (Some(middle), true),
-            (Sign::Negative, Bounds::Between { ceiling, .. }) => {
-                (*ceiling, ceiling_moved) = (Some(-middle), true)
+            (Sign::Positive, Bounds::Between { floor, .. }) => {
+                *floor = Some(middle);
+                floor_moved = true;
             }
-            (_, bounds) => (*bounds, floor_moved, ceiling_moved) = (Bounds::On(middle), true, true),
+            (Sign::Negative, Bounds::Between { ceiling, .. }) => {
+                *ceiling = Some(-middle);
+                ceiling_moved = true;
+            }
+            (_, bounds) => {
+                *bounds = Bounds::On(middle);
+                break;
+            }
         }
         if floor_moved && ceiling_moved {
             break;

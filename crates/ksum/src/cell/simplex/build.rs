@@ -25,7 +25,7 @@ struct Wall {
 }
 
 /// The simplex that holds the point, given upright facts about a sample.
-/// `None` if its tournaments look like taking more than `most_questions`.
+/// `None` if its tournaments seem to need more than `most_questions`.
 pub(crate) fn build(
     dimension: usize,
     sample: Vec<Fact>,
@@ -37,7 +37,9 @@ pub(crate) fn build(
     let signs = ask(&coordinates)?;
     let mut face = Face::new(&signs, watch)?;
     let orthant = coordinates.into_iter().zip(signs).map(|(form, sign)| Fact::upright(form, sign)).collect();
-    let (mut walls, mut facets, mut corners) = (Vec::new(), Vec::new(), Vec::new());
+    let mut walls = Vec::new();
+    let mut facets = Vec::new();
+    let mut corners = Vec::new();
     for Fact { form, sign } in needed_facts(orthant, sample, watch)? {
         face.bound(form.clone());
         if sign == Sign::Zero {
@@ -67,7 +69,7 @@ pub(crate) fn build(
 /// The orthant, and most of the sample less what the rest implies: the same cell, with fewer walls in each
 /// tournament.
 fn needed_facts(orthant: Vec<Fact>, mut sample: Vec<Fact>, watch: &Watch) -> Result<Vec<Fact>, Stop> {
-    /// A pass drops the facts that earlier ones imply, and the next runs backwards.
+    /// A pass drops the facts that earlier ones imply, and the next runs backwards. Their number is a guess.
     const PASSES: usize = 3;
     for _ in 0..PASSES {
         sample.reverse();
@@ -102,15 +104,20 @@ fn shoot(
     let [outcome] = find_least([ahead.clone()], lead, ask)?;
     let first = outcome.winner.ok_or(Error::Contradiction)?;
 
-    let moved = |at: &usize| watch.check().map(|()| lead(at, &first).reduced());
-    let moved = ahead.iter().map(moved).collect::<Result<Vec<_>, _>>()?;
+    let mut moved = Vec::with_capacity(ahead.len());
+    for at in &ahead {
+        watch.check()?;
+        moved.push(lead(at, &first).reduced());
+    }
     let mut met = vec![None; walls.len()];
     met[first] = Some(Sign::Positive);
     // A wall that left the tournament on a tie may have tied with the winner.
     let mut tied = Vec::new();
     for (at, form) in ahead.into_iter().zip(moved).filter(|&(at, _)| at != first) {
         walls[at].at_y = form;
-        tied.extend((!outcome.losers.contains(&at)).then_some(at));
+        if !outcome.losers.contains(&at) {
+            tied.push(at);
+        }
     }
     let forms: Vec<_> = tied.iter().map(|&at| walls[at].at_y.clone()).collect();
     for (at, sign) in tied.into_iter().zip(ask(&forms)?) {

@@ -36,15 +36,19 @@ impl Simplex {
         facts: impl Iterator<Item = &'a Fact>,
         watch: &Watch,
     ) -> Result<Option<Self>, Stop> {
-        let (mut basis, mut free): (_, Vec<_>) = (Basis::new(dimension), (0..dimension).collect());
-        let (mut facets, mut corner_slots) = (Vec::new(), Vec::new());
+        let mut basis = Basis::new(dimension);
+        let mut free: Vec<_> = (0..dimension).collect();
+        let mut facets = Vec::new();
+        let mut corner_slots = Vec::new();
         for fact in facts {
             let values = basis.values(&fact.form);
             let Some(at) = free.iter().position(|&slot| !values[slot].is_zero()) else { continue };
             let slot = free.swap_remove(at);
             basis.pivot(slot, &values, watch)?;
             facets.push(fact.clone());
-            corner_slots.extend((fact.sign != Sign::Zero).then_some(slot));
+            if fact.sign != Sign::Zero {
+                corner_slots.push(slot);
+            }
             if free.is_empty() {
                 let corners = corner_slots.into_iter().map(|slot| basis.ray(slot).to_vec()).collect();
                 return Ok(Some(Simplex::new(dimension, facets, corners)));
@@ -65,23 +69,29 @@ impl Simplex {
     /// The sign that each row has on the whole simplex, if it has one.
     /// Once `watch` says to stop, rows that need exact arithmetic stay open.
     pub(crate) fn signs(&self, problem: &Problem, ranks: &[Rank], watch: &Watch) -> Vec<Option<Sign>> {
-        let (mut terms, mut values) = (Vec::new(), vec![0.0; self.corners.len()]);
+        let mut terms = Vec::new();
+        let mut values = vec![0.0; self.corners.len()];
         let sign = |&rank: &Rank| {
             terms.clear();
             problem.push_floats(rank, &mut terms);
             let error = self.evaluate(&terms, &mut values);
-            let clear = match (values.iter().any(|&v| v < -error), values.iter().any(|&v| v > error)) {
-                (true, true) => return None,
-                (negative, positive) => Sign::from(positive.cmp(&negative)),
-            };
+            let has_negative = values.iter().any(|&value| value < -error);
+            let has_positive = values.iter().any(|&value| value > error);
+            if has_negative && has_positive {
+                return None;
+            }
+            let mut sign = Sign::from(has_positive.cmp(&has_negative));
             let mut row = None::<Linear>;
-            let mut close = self.corners.iter().zip(&values).filter(|(_, value)| value.abs() <= error);
-            close.try_fold(clear, |sign, (corner, _)| {
-                if row.is_none() {
-                    watch.check().ok()?;
+            for (corner, value) in self.corners.iter().zip(&values) {
+                if value.abs() <= error {
+                    if row.is_none() {
+                        watch.check().ok()?;
+                    }
+                    let row = row.get_or_insert_with(|| problem.row(rank));
+                    sign = sign_of_sum(sign, Sign::of(&value_at(row, corner)))?;
                 }
-                sign_of_sum(sign, Sign::of(&value_at(row.get_or_insert_with(|| problem.row(rank)), corner)))
-            })
+            }
+            Some(sign)
         };
         ranks.iter().map(sign).collect()
     }
@@ -91,7 +101,9 @@ impl Simplex {
         values.fill(0.0);
         let mut norm = 0.0;
         for &(at, coefficient) in terms {
-            values.iter_mut().zip(&self.floats[at]).for_each(|(sum, value)| *sum += coefficient * value);
+            for (sum, value) in values.iter_mut().zip(&self.floats[at]) {
+                *sum += coefficient * value;
+            }
             norm += coefficient.abs();
         }
         // Let u = 2^-53. Each factor is off by 2u, a sum of t products adds t·u, and no corner's entry

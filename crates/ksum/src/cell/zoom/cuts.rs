@@ -13,13 +13,14 @@ use crate::number::integer::{bit_length, scaled_float};
 use crate::number::{Integer, Sign};
 use crate::proof::boxes::{Cuboid, Dyadic};
 
-/// An interval is cut at a multiple of one part in this many.
+/// An interval is cut at a multiple of one part in this many. A guess.
 const PARTS: usize = 16;
-/// A cut is made if it is expected to settle more rows than this. Asking a row costs as much as a cut.
+/// A cut is made if it is expected to settle more rows than this. Asking a row costs as much as a cut. The
+/// margin over 1 is a guess.
 const MIN_GAIN: f64 = 1.1;
-/// The same for [`CutGoal::HalveOnly`], whose cuts will be needed anyway.
+/// The same for [`CutGoal::HalveOnly`], whose cuts will be needed anyway. A guess.
 const MIN_HALVING_GAIN: f64 = 0.25;
-/// Below this gain, it matters where a cut lies and which cuts come first.
+/// Below this gain, it matters where a cut lies and which cuts come first. A guess.
 const SMALL_GAIN: f64 = 4.0;
 /// How much a cut's place follows the rows that it settles at once. Measured: more is short-sighted.
 const IMMEDIATE_SHARE: f64 = 0.35;
@@ -30,7 +31,7 @@ pub(crate) enum CutGoal {
     /// To settle these rows in the fewest questions. Of the cuts that gain little, only the best are made:
     /// they settle some of the rows that the others count on.
     FewestQuestions,
-    /// To make every cut that promises to pay, so that a stall shows soon.
+    /// To make every cut that should save questions, so that a stall shows soon.
     EveryPayingCut,
     /// To settle a part of the rows by halving alone. The other rows will need the same cuts.
     HalveOnly,
@@ -39,7 +40,7 @@ pub(crate) enum CutGoal {
 /// One pass of cuts.
 pub(crate) struct CutPlan {
     cuts: Vec<(usize, Dyadic)>,
-    /// The share of the open rows that the cuts settle, if the point is anywhere in the box alike.
+    /// The share of the open rows that the cuts settle, if the point is uniformly distributed in the box.
     pub(crate) expected_share: f64,
     /// How many coordinates the open rows depend on, less those known exactly.
     pub(crate) touched: usize,
@@ -67,7 +68,8 @@ impl CutPlan {
     ) -> Self {
         let bounds = IntegerBox::new(cuboid);
         let widths: Vec<_> = (0..cuboid.intervals.len()).map(|at| bounds.width(at)).collect();
-        let (mut all_stats, mut count) = (vec![CutStats::default(); widths.len()], 0.0);
+        let mut all_stats = vec![CutStats::default(); widths.len()];
+        let mut count = 0.0;
         for row in rows {
             count += 1.0;
             let row = bounds.in_basis(&row);
@@ -77,12 +79,13 @@ impl CutPlan {
         let least = if goal == CutGoal::HalveOnly { MIN_HALVING_GAIN } else { MIN_GAIN };
         let offer = |(at, stats): (usize, &CutStats)| {
             let halving = weight * stats.share / 2.0;
-            let (parts, gain) = match goal != CutGoal::HalveOnly && weight == 1.0 && halving < SMALL_GAIN {
-                true => stats.best_cut(),
-                false => (PARTS / 2, halving),
+            let (parts, gain) = if goal != CutGoal::HalveOnly && weight == 1.0 && halving < SMALL_GAIN {
+                stats.best_cut()
+            } else {
+                (PARTS / 2, halving)
             };
             let cut = cut_point(&cuboid.intervals[at], parts)?;
-            (gain > least && cut.1 >= -precision).then_some((gain, at, cut))
+            if gain > least && cut.1 >= -precision { Some((gain, at, cut)) } else { None }
         };
         let mut offers: Vec<_> = touched().filter_map(offer).collect();
         if goal == CutGoal::FewestQuestions {
@@ -128,9 +131,11 @@ fn add_row(all_stats: &mut [CutStats], row: &Linear, [low, high]: [Integer; 2], 
     }
     let whole = &high - &low;
     let float = |part: &Integer| scaled_float(part, bit_length(&whole));
-    let (below, above) = (-float(&low), float(&high));
+    let below = -float(&low);
+    let above = float(&high);
     for (at, coefficient) in row.terms().iter().filter(|term| !widths[term.0].is_zero()) {
-        let (stats, width) = (&mut all_stats[*at], float(&(coefficient.abs() * &widths[*at])));
+        let stats = &mut all_stats[*at];
+        let width = float(&(coefficient.abs() * &widths[*at]));
         let (rise, fall) =
             if Sign::of(coefficient) == Sign::Positive { (below, above) } else { (above, below) };
         stats.share += (width / (below + above)).max(f64::MIN_POSITIVE);
@@ -153,21 +158,29 @@ impl CutStats {
                 + below * settled(&self.falling[..=PARTS - parts]);
             IMMEDIATE_SHARE * at_once + (1.0 - IMMEDIATE_SHARE) * 2.0 * below * (1.0 - below) * self.share
         };
-        let better =
-            |best: (usize, f64), parts| if gain(parts) > best.1 { (parts, gain(parts)) } else { best };
-        (1..PARTS).fold((PARTS / 2, gain(PARTS / 2)), better)
+        let mut best = PARTS / 2;
+        let mut best_gain = gain(best);
+        for parts in 1..PARTS {
+            if gain(parts) > best_gain {
+                best = parts;
+                best_gain = gain(parts);
+            }
+        }
+        (best, best_gain)
     }
 }
 
 /// The exponent of the leading bit, unless the number is zero.
 fn binary_exponent(number: &Dyadic) -> Option<i32> {
-    (!number.0.is_zero()).then(|| bit_length(&number.0) as i32 - 1 + number.1)
+    let Dyadic(mantissa, exponent) = number;
+    if mantissa.is_zero() { None } else { Some(bit_length(mantissa) as i32 - 1 + exponent) }
 }
 
 /// The point `parts` of the way up, or a power of two in the middle if the ends differ much in size.
 /// `None` if an end is zero: such an interval is already as small as the thresholds go.
 fn cut_point([low, high]: &[Dyadic; 2], parts: usize) -> Option<Dyadic> {
-    let (low_size, high_size) = (binary_exponent(low)?, binary_exponent(high)?);
+    let low_size = binary_exponent(low)?;
+    let high_size = binary_exponent(high)?;
     if low_size.abs_diff(high_size) >= 2 {
         return Some(Dyadic((Sign::of(&low.0) as i8).into(), (low_size + high_size) / 2));
     }

@@ -38,6 +38,16 @@ pub(crate) enum RowChoice {
 }
 
 impl Flat {
+    /// The flat of all the rows. `None` if the work takes over `allowance` words of arithmetic.
+    pub(crate) fn through_all(
+        rows: &[Linear],
+        dimension: usize,
+        allowance: u64,
+        watch: &Watch,
+    ) -> Result<Option<Self>, Stop> {
+        Self::through(rows, dimension, allowance, watch, |_| Ok(RowChoice::Take))
+    }
+
     /// The flat of the rows that `judge` takes. It gets the position of each that would add an equation.
     /// `None` if the work takes over `allowance` words of arithmetic.
     pub(crate) fn through<E: From<Stop>>(
@@ -51,18 +61,27 @@ impl Flat {
         let touched = queue.rows_of.iter().filter(|rows| !rows.is_empty()).count();
         let mut flat = Flat { equations: vec![None; dimension], bound: Vec::new(), touched, allowance };
         // The rows since the last equation, and the allowance that was left then.
-        let (mut idle, mut before) = (0, allowance);
-        while let Some((row, fresh)) = queue.next().filter(|_| flat.rank() < touched) {
+        let mut idle = 0;
+        let mut before = allowance;
+        while flat.rank() < touched
+            && let Some((row, fresh)) = queue.next()
+        {
             watch.check()?;
             let Some(rest) = flat.reduce(&rows[row]) else { return Ok(None) };
             if !rest.is_zero() {
                 match judge(row)? {
-                    RowChoice::Take => fresh.into_iter().for_each(|at| queue.meet(at)),
+                    RowChoice::Take => {}
                     RowChoice::Skip => continue,
                     RowChoice::Stop => break,
                 }
-                let Some(()) = flat.add(rest, fresh) else { return Ok(None) };
-                (idle, before) = (0, flat.allowance);
+                if let Some(at) = fresh {
+                    queue.meet(at);
+                }
+                if flat.add(rest, fresh).is_none() {
+                    return Ok(None);
+                }
+                idle = 0;
+                before = flat.allowance;
             } else if idle >= 8 && before - flat.allowance > allowance / 8 {
                 // After so many costly rows that added nothing, the rest are unlikely to.
                 break;
@@ -70,7 +89,10 @@ impl Flat {
                 idle += 1;
             }
         }
-        Ok(flat.free_the_largest().map(|()| flat))
+        if flat.free_the_largest().is_none() {
+            return Ok(None);
+        }
+        Ok(Some(flat))
     }
 
     /// The number of equations.
@@ -102,11 +124,13 @@ impl Flat {
         let equations = std::mem::take(&mut self.equations);
         let terms: usize = equations.iter().flatten().map(|equation| equation.terms().len()).sum();
         let mut factor = Integer::ONE;
-        for (at, equation) in equations.iter().enumerate().filter_map(|(at, slot)| Some((at, slot.as_ref()?)))
-        {
+        for (at, equation) in equations.iter().enumerate() {
+            let Some(equation) = equation else { continue };
             let lead = lead(at, equation).abs();
             factor *= &lead / (&factor).gcd(&lead);
-            self.allowance.checked_sub((terms * (bit_length(&factor) / 64)) as u64)?;
+            if (terms * (bit_length(&factor) / 64)) as u64 > self.allowance {
+                return None;
+            }
         }
         let form = |(at, equation): (usize, Option<Linear>)| match equation {
             Some(equation) => {
@@ -117,12 +141,16 @@ impl Flat {
         Some(Frame { forms: equations.into_iter().enumerate().map(form).collect(), factor, inverse: None })
     }
 
-    /// The row without the bound coordinates. It is zero if the row is in the span.
+    /// The row without the bound coordinates. It is zero if the row is in the span. Like the methods below, this
+    /// gives `None` once the allowance is spent.
     fn reduce(&mut self, row: &Linear) -> Option<Linear> {
-        let mut equations =
-            row.terms().iter().filter_map(|(at, _)| Some((*at, self.equations[*at].as_ref()?)));
-        equations
-            .try_fold(row.clone(), |rest, (at, equation)| cancel(&rest, equation, at, &mut self.allowance))
+        let mut rest = row.clone();
+        for &(at, _) in row.terms() {
+            if let Some(equation) = &self.equations[at] {
+                rest = cancel(&rest, equation, at, &mut self.allowance)?;
+            }
+        }
+        Some(rest)
     }
 
     /// Adds a reduced row that is not zero. `fresh` is its coordinate that no equation has, if it has one.
@@ -159,13 +187,18 @@ impl Flat {
         free.dedup();
         for at in free {
             self.allowance = self.allowance.checked_sub(self.bound.len() as u64)?;
-            let (mut best, mut rise, mut run) = (None, Integer::ONE, Integer::ONE);
+            let mut best = None;
+            let mut rise = Integer::ONE;
+            let mut run = Integer::ONE;
             for (position, &other) in self.bound.iter().enumerate() {
                 let size = |at| Some(self.equations[other].as_ref()?.coefficient(at)?.abs());
-                if let Some((top, bottom)) =
-                    size(at).zip(size(other)).filter(|(top, bottom)| top * &run > &rise * bottom)
+                if let Some(top) = size(at)
+                    && let Some(bottom) = size(other)
+                    && &top * &run > &rise * &bottom
                 {
-                    (best, rise, run) = (Some(position), top, bottom);
+                    best = Some(position);
+                    rise = top;
+                    run = bottom;
                 }
             }
             if let Some(position) = best {
@@ -203,7 +236,9 @@ impl<'a> EliminationOrder<'a> {
     fn new(rows: &'a [Linear], dimension: usize) -> Self {
         let mut rows_of = vec![Vec::new(); dimension];
         for (index, row) in rows.iter().enumerate() {
-            row.terms().iter().for_each(|term| rows_of[term.0].push(index));
+            for term in row.terms() {
+                rows_of[term.0].push(index);
+            }
         }
         let priorities: Vec<_> = rows_of.iter().map(|rows| rows.len() as u64).collect();
         let unmet: Vec<_> = rows.iter().map(|row| row.terms().len()).collect();

@@ -7,7 +7,7 @@
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
-use super::flat::{Flat, RowChoice};
+use super::flat::Flat;
 use super::reference::choose_references;
 use super::thresholds::Thresholds;
 use crate::cell::ask::{Ask, Economy};
@@ -41,22 +41,28 @@ impl<'a> FrameStep<'a> {
         watch: &Watch,
     ) -> Result<Option<Self>, Stop> {
         let changes_basis = outer.frame.as_ref().is_some_and(|frame| frame.inverse.is_some());
-        let Some(scale) = outer.scale.as_ref().filter(|_| !changes_basis) else { return Ok(None) };
+        if changes_basis {
+            return Ok(None);
+        }
+        let Some(scale) = &outer.scale else { return Ok(None) };
         let coordinates: Vec<_> = (0..outer.intervals.len()).map(|at| outer.coordinate(at)).collect();
         // A row that the box carries has the same coefficients in its coordinates, less those that are zero.
         let restrict = |form: &Linear| {
             Linear::new(form.terms().iter().filter(|term| !coordinates[term.0].is_zero()).cloned())
         };
         let rows: Vec<_> = frame.forms.iter().filter(|form| !form.is_zero()).map(restrict).collect();
-        let flat =
-            Flat::through(&rows, coordinates.len(), allowance, watch, |_| Ok::<_, Stop>(RowChoice::Take))?;
-        let is_small = |relative: &Frame| {
-            let kept = relative.forms.iter().filter(|form| form.terms().len() == 1).count();
-            kept as f64 > LEAST_KEPT_SHARE * rows.len() as f64
+        let Some(flat) = Flat::through_all(&rows, coordinates.len(), allowance, watch)? else {
+            return Ok(None);
         };
-        let relative =
-            flat.filter(|flat| flat.rank() == rows.len()).and_then(Flat::into_frame).filter(is_small);
-        Ok(relative.map(|relative| FrameStep { outer, scale, coordinates, relative }))
+        if flat.rank() != rows.len() {
+            return Ok(None);
+        }
+        let Some(relative) = flat.into_frame() else { return Ok(None) };
+        let kept = relative.forms.iter().filter(|form| form.terms().len() == 1).count();
+        if kept as f64 <= LEAST_KEPT_SHARE * rows.len() as f64 {
+            return Ok(None);
+        }
+        Ok(Some(FrameStep { outer, scale, coordinates, relative }))
     }
 
     /// The new box. `None` if a changed coordinate is beyond the last threshold of the old scale.
@@ -83,11 +89,14 @@ impl<'a> FrameStep<'a> {
         }
         changed.shuffle(rng);
         let scale = scale.combine(&relative.factor, &Linear::default(), &Integer::ZERO);
-        let factor = outer.frame.iter().fold(relative.factor, |factor, frame| factor * &frame.factor);
+        let mut factor = relative.factor;
+        if let Some(frame) = &outer.frame {
+            factor *= &frame.factor;
+        }
         let frame = Frame { factor, forms: compose(&relative.forms), inverse: None };
         let mut cuboid = Cuboid { frame: Some(frame), scale: None, intervals };
-        Ok(Thresholds::new(max_exponent, economy)
-            .place(&mut cuboid, scale, &changed, &[], ask)?
-            .then_some(cuboid))
+        let is_placed =
+            Thresholds::new(max_exponent, economy).place(&mut cuboid, scale, &changed, &[], ask)?;
+        Ok(if is_placed { Some(cuboid) } else { None })
     }
 }

@@ -53,7 +53,10 @@ impl Tags {
         let field =
             |(at, value): &(usize, Integer)| value << (width * free.partition_point(|other| other < at));
         let pack = |form: &Linear| form.terms().iter().map(field).sum();
-        (free.len() * width <= max_bits).then(|| Tags(remainders.iter().map(pack).collect()))
+        if free.len() * width > max_bits {
+            return None;
+        }
+        Some(Tags(remainders.iter().map(pack).collect()))
     }
 }
 
@@ -63,9 +66,10 @@ impl TaggedIntervals {
         let norm = norm_bits(sum);
         let shift = bounds.ends.iter().flatten().map(bit_length).max().unwrap_or(0) + 2 * norm;
         let interval = |(at, [low, high]): (usize, &[Integer; 2])| {
-            // A row that is not zero on its own tags is thrown far off. Open ends shrink by a sliver, so
+            // A row that is not zero on its own tags is moved far from zero. Open ends shrink slightly, so
             // that a range which only ends at zero no longer holds it.
-            let (offset, sliver) = (&own.0[at] << shift, u8::from(low < high));
+            let offset = &own.0[at] << shift;
+            let sliver = u8::from(low < high);
             TaggedInterval {
                 low: (low << norm) + sliver + &offset,
                 high: (high << norm) - sliver + &offset,

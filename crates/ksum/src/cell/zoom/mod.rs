@@ -5,7 +5,7 @@
 //! in a `flat`, the distances from it are the coordinates of a new *frame*, for which `reference` picks the
 //! origin.
 //!
-//! The idea of going on in a flat is from Meyer auf der Heide, "A Polynomial Linear RangeSearch Algorithm for
+//! The idea of going on in a flat is from Meyer auf der Heide, "A Polynomial Linear Search Algorithm for
 //! the n-Dimensional Knapsack Problem".
 
 mod cuts;

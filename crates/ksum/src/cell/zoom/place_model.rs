@@ -3,7 +3,7 @@
 //! It blends two guesses, by how well each has done so far. One is that the values are spread evenly
 //! around zero. The other is that they go where others went, which suits any other input.
 
-/// Neither guess is ever given up for good.
+/// The most by which one guess may outweigh the other, so that either can recover. The size is a guess.
 const MAX_WEIGHT_RATIO: f64 = (1u64 << 24) as f64;
 
 /// A threshold, or the gap between two.
@@ -57,9 +57,12 @@ impl PlaceModel {
     /// Each place's chance by the two guesses.
     fn guesses(&self) -> impl Iterator<Item = (f64, f64)> {
         // The more values lie within the radius, the less likely is one beyond it.
-        let fading = |place: &Place| match place.size > self.radius && place.width > 0.0 {
-            true => (0..=self.count.min(64)).fold(1.0, |fading, _| fading * (self.radius / place.size)),
-            false => 1.0,
+        let fading = |place: &Place| {
+            if place.size > self.radius && place.width > 0.0 {
+                (0..=self.count.min(64)).fold(1.0, |fading, _| fading * (self.radius / place.size))
+            } else {
+                1.0
+            }
         };
         let even: Vec<_> = self.places.iter().map(|place| place.width * fading(place)).collect();
         let totals = [&even, &self.visits].map(|weights| weights.iter().sum::<f64>());

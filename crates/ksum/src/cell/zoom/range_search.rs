@@ -70,7 +70,7 @@ impl<'a> RangeSearch<'a> {
     pub(crate) fn new(problem: &'a Problem, members: &'a [usize]) -> Option<Self> {
         let sums = problem.sums().iter().filter(|sum| sum.k <= members.len());
         let sizes: Vec<_> = sums.map(|sum| SizeSearch::new(sum, members)).collect();
-        (!sizes.is_empty()).then_some(RangeSearch { sizes })
+        if sizes.is_empty() { None } else { Some(RangeSearch { sizes }) }
     }
 
     /// The sum with the longest rows.
@@ -112,17 +112,18 @@ impl<'a> RangeSearch<'a> {
 
     /// The cheapest way to find about `wanted` of `open` rows that leaves them nearly independent.
     pub(crate) fn thinning(&self, open: f64, wanted: f64) -> Thinning {
-        let (tails, prefixes, one_in) =
-            (self.total(|size| size.tails.count()), self.lookups(), open / wanted);
+        let tails = self.total(|size| size.tails.count());
+        let prefixes = self.lookups();
+        let one_in = open / wanted;
         let stride = |ideal: f64, most: f64| ideal.min(most).max(1.0) as u64;
         // A tail costs several times as much as a prefix, as it is added up and sorted.
         let tail_stride = stride((8.0 * one_in * tails / prefixes).sqrt().min(one_in), tails / wanted);
         let rest = one_in / tail_stride as f64;
-        let front_stride = stride(rest, prefixes / wanted);
+        let prefix_stride = stride(rest, prefixes / wanted);
         Thinning {
             tails: tail_stride,
-            prefixes: front_stride,
-            pairs: stride(rest / front_stride as f64, f64::MAX),
+            prefixes: prefix_stride,
+            pairs: stride(rest / prefix_stride as f64, f64::MAX),
         }
     }
 
@@ -199,15 +200,17 @@ impl<K: SumInteger> Tails<K> {
     /// Drops the tails that no pivot from `offset` on can precede.
     fn prune(&mut self, offset: usize) {
         self.entries.retain(|tail| tail.offset >= offset);
-        let entries = &self.entries;
-        let hint = |hint: &mut TailHint, (at, tail): (usize, &Entry<K>)| {
-            hint.highest =
-                if tail.interval.high > entries[hint.highest].interval.high { at } else { hint.highest };
-            hint.run = if tail.interval.tag == entries[hint.run].interval.tag { hint.run } else { at };
-            Some(*hint)
-        };
         self.hints.clear();
-        self.hints.extend(entries.iter().enumerate().scan(TailHint { highest: 0, run: 0 }, hint));
+        let mut hint = TailHint { highest: 0, run: 0 };
+        for (at, tail) in self.entries.iter().enumerate() {
+            if tail.interval.high > self.entries[hint.highest].interval.high {
+                hint.highest = at;
+            }
+            if tail.interval.tag != self.entries[hint.run].interval.tag {
+                hint.run = at;
+            }
+            self.hints.push(hint);
+        }
     }
 
     /// The positions of all the tails that overlap the interval, and perhaps of some more.
@@ -239,7 +242,8 @@ impl StrideSampler {
     fn draw(&mut self, rng: &mut ChaCha8Rng) {
         if self.stride > 1 {
             let place = rng.random_range(0..self.stride);
-            (self.before, self.after) = (self.after.saturating_add(place), self.stride - 1 - place);
+            self.before = self.after.saturating_add(place);
+            self.after = self.stride - 1 - place;
         }
     }
 
@@ -270,7 +274,8 @@ impl Sweep<'_> {
     fn run<K: SumInteger>(&mut self, visit: &mut Visit) -> Result<ControlFlow<()>, Stop> {
         let middle = (self.search.sum.k - 1) / 2;
         let terms = self.terms::<K>()?;
-        let (heads, mut tails) = (self.heads(&terms)?, self.tails(&terms)?);
+        let heads = self.heads(&terms)?;
+        let mut tails = self.tails(&terms)?;
         let [mut prefixes, mut pairs] =
             [self.thinning.prefixes, self.thinning.pairs].map(|stride| StrideSampler::new(stride, self.rng));
         let mut next_pruning = 0;
@@ -322,10 +327,11 @@ impl Sweep<'_> {
     }
 
     fn tails<K: SumInteger>(&mut self, terms: &[Terms<K>]) -> Result<Tails<K>, Stop> {
-        let (tuples, first) = (&self.search.tails, self.search.sum.k.div_ceil(2));
+        let tuples = &self.search.tails;
+        let first = self.search.sum.k.div_ceil(2);
         let mut entries = Vec::with_capacity(tuples.count().div_ceil(self.thinning.tails) as usize);
-        let (mut picker, mut serials) =
-            (StrideSampler::new(self.thinning.tails, self.rng), 0..tuples.count() as usize);
+        let mut picker = StrideSampler::new(self.thinning.tails, self.rng);
+        let mut serials = 0..tuples.count() as usize;
         while let Some(serial) = picker.next(&mut serials, self.rng).map(|serial| serial as Rank) {
             self.watch.check()?;
             let offset = tuples.tuple(serial).next().unwrap_or(usize::MAX);
@@ -340,13 +346,14 @@ impl Sweep<'_> {
 
     /// The terms of each place of a tuple. The pivot's include the unit's, and a tail's are negated.
     fn terms<K: SumInteger>(&self) -> Result<Vec<Terms<K>>, Stop> {
-        let (SizeSearch { sum, members, .. }, intervals) = (self.search, &self.intervals.intervals);
+        let SizeSearch { sum, members, .. } = self.search;
+        let intervals = &self.intervals.intervals;
         let middle = (sum.k - 1) / 2;
         let term = |place: usize, member: usize| {
             self.watch.check()?;
             let own = (&intervals[sum.coordinate(place, member)], &sum.coefficients[place]);
-            let unit =
-                intervals.get(sum.unit).filter(|_| place == middle).map(|unit| (unit, &sum.unit_coefficient));
+            let unit = if place == middle { intervals.get(sum.unit) } else { None };
+            let unit = unit.map(|unit| (unit, &sum.unit_coefficient));
             let TaggedInterval::<Integer> { mut low, mut high, mut tag } = TaggedInterval::default();
             for (interval, coefficient) in [own].into_iter().chain(unit) {
                 let rising = Sign::of(coefficient) == Sign::Positive;

@@ -19,7 +19,7 @@ use crate::form::Linear;
 use crate::number::Integer;
 use crate::proof::boxes::Frame;
 
-/// With fewer variables to choose from, a poor reference costs about as little as the choice would.
+/// With fewer variables to choose from, a poor reference costs about as little as the choice would. A guess.
 const LEAST_CANDIDATES: usize = 48;
 
 /// A frame that carries the same rows as `frame`, with better references.
@@ -30,7 +30,8 @@ pub(crate) fn choose_references(
     ask: &mut Ask,
 ) -> Result<Frame, Error> {
     // On the flat, factor·x[i] is remainder i: a form in the references.
-    let (mut remainders, mut factor) = (frame.remainders(), frame.factor.clone());
+    let mut remainders = frame.remainders();
+    let mut factor = frame.factor.clone();
     let mut classes = BTreeMap::<usize, Vec<usize>>::new();
     for (at, remainder) in remainders.iter().enumerate() {
         // The error of a much smaller variable would be magnified in every distance.
@@ -51,7 +52,8 @@ pub(crate) fn choose_references(
         let common: Integer = members.iter().map(|&at| ratio(at).abs()).product();
         let values: Vec<_> = members.iter().map(|&at| Linear::new([(at, &common / ratio(at))])).collect();
         let new = members[densest(&values, economy, ask)?];
-        let (size, scaled) = (ratio(new).abs(), &factor * ratio(new).signum());
+        let size = ratio(new).abs();
+        let scaled = &factor * ratio(new).signum();
         let term = |(at, value): (usize, Integer)| {
             if at == old { (new, value * &scaled) } else { (at, value * &size) }
         };

@@ -15,8 +15,9 @@ use crate::number::{Integer, Sign};
 use crate::proof::boxes::{Cuboid, Dyadic, Frame};
 
 /// The scale is the largest of this many coordinates: nearly as good as the largest of all, and far cheaper.
+/// A guess.
 const SCALE_CANDIDATES: usize = 4;
-/// The thresholds from 2^−this to 2^this times the scale are near.
+/// The thresholds from 2^−this to 2^this times the scale are near. A guess.
 const NEAR: u32 = 8;
 
 /// Place 2r + 1 is threshold r, and the even places are the gaps. The first and the last are unbounded.
@@ -56,8 +57,10 @@ impl Thresholds {
 
     fn places(&self) -> Vec<Place> {
         let near = |threshold: &Dyadic| {
-            (threshold.1.unsigned_abs() <= NEAR)
-                .then(|| scaled_float(&threshold.in_units(-(NEAR as i32)), NEAR as usize))
+            if threshold.1.unsigned_abs() > NEAR {
+                return None;
+            }
+            Some(scaled_float(&threshold.in_units(-(NEAR as i32)), NEAR as usize))
         };
         let place = |place: usize| {
             let [low, high] = [place.checked_sub(1)?, place].map(|end| near(self.thresholds.get(end / 2)?));
@@ -78,7 +81,8 @@ impl Thresholds {
         allowance: f64,
         ask: &mut Ask,
     ) -> Result<Option<Cuboid>, Error> {
-        /// The questions that a coordinate costs before the box settles much, unless it is zero.
+        /// The questions that a coordinate costs before the box settles much, unless it is zero. A rough
+        /// estimate.
         const COST: f64 = 6.0;
         let mut cuboid = Cuboid { frame, scale: None, intervals: vec![Default::default(); dimension] };
         let mut signs = Vec::new();
@@ -122,7 +126,8 @@ impl Thresholds {
         signs: &[Sign],
         ask: &mut Ask,
     ) -> Result<bool, Error> {
-        let (zero, top) = (self.thresholds.len(), 2 * self.thresholds.len());
+        let zero = self.thresholds.len();
+        let top = 2 * self.thresholds.len();
         let range = |position: usize| {
             let (first, last) = match signs.get(position) {
                 Some(Sign::Negative) => (0, zero - 1),
@@ -132,7 +137,8 @@ impl Thresholds {
             };
             PlaceRange { at: order[position], first, last }
         };
-        let (mut model, mut done) = (PlaceModel::new(self.places(), signs.len()), 0);
+        let mut model = PlaceModel::new(self.places(), signs.len());
+        let mut done = 0;
         while done < order.len() {
             // The model learns only between groups, and each group takes as many batches as its longest search.
             let end = if self.economy == Economy::Batches { order.len() } else { done + done / 4 + 1 };
@@ -184,17 +190,20 @@ impl Thresholds {
     /// The place of the threshold within the depth that leaves the least weight on its heavier side.
     fn median(&mut self, &PlaceRange { first, last, .. }: &PlaceRange, weights: &[f64]) -> usize {
         loop {
-            let (mut below, mut above) = (0.0, weights[first..=last].iter().sum::<f64>());
-            let mut best = (f64::INFINITY, None);
+            let mut below = 0.0;
+            let mut above = weights[first..=last].iter().sum::<f64>();
+            let mut least_weight = f64::INFINITY;
+            let mut best = None;
             for (place, weight) in (first..).zip(&weights[first..=last]) {
                 above -= weight;
                 let may_ask = place % 2 == 1 && self.thresholds[place / 2].1.unsigned_abs() <= self.depth;
-                if may_ask && above.max(below) < best.0 {
-                    best = (above.max(below), Some(place));
+                if may_ask && above.max(below) < least_weight {
+                    least_weight = above.max(below);
+                    best = Some(place);
                 }
                 below += weight;
             }
-            match best.1 {
+            match best {
                 Some(place) => return place,
                 None => self.depth *= 2,
             }

@@ -1,19 +1,17 @@
 //! The blocks of both sides, and the order of all the differences inside them.
 
-use std::cmp::Ordering;
-
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use crate::cell::sort::{self, Groups};
 use crate::engine::halves::grid::Grid;
 use crate::engine::rounds;
-use crate::engine::run::Run;
+use crate::engine::run::EngineRun;
 use crate::error::Error;
 use crate::message::MessageKind;
 use crate::proof::staircase::Order;
 
-/// A block borrows each group of the next block with a chance of one in this many.
+/// A block borrows each group of the next block with a chance of one in this many. A guess.
 const BORROW_ONE_IN: u32 = 4;
 
 pub(super) struct Block {
@@ -48,7 +46,7 @@ impl Differences {
     /// Cuts the first `blocked` groups of each side into blocks, and sorts their differences.
     /// Also gives the order that a proof needs, if one is wanted.
     pub(super) fn sort(
-        run: &mut Run,
+        run: &mut EngineRun,
         grid: &Grid,
         size: usize,
         blocked: [usize; 2],
@@ -80,8 +78,9 @@ impl Differences {
     }
 
     /// Every difference, and their numbers in runs: those from one lesser group are sorted already.
-    fn pairs(&self, run: &Run) -> Result<(Vec<Pair>, Vec<Groups>), Error> {
-        let (mut pairs, mut runs) = (Vec::new(), Vec::new());
+    fn pairs(&self, run: &EngineRun) -> Result<(Vec<Pair>, Vec<Groups>), Error> {
+        let mut pairs = Vec::new();
+        let mut runs = Vec::new();
         for (side, blocks) in self.blocks.iter().enumerate() {
             for (block, Block { groups, .. }) in blocks.iter().enumerate() {
                 run.watch.check()?;
@@ -102,9 +101,14 @@ impl Differences {
 
     /// Borrowed groups only guide the search, so a proof leaves them out.
     fn without_borrowed(&self, pairs: &[Pair], mut order: Groups) -> Order {
-        let mut numbers = 0..;
-        let is_own = |pair: &Pair| pair.greater < self.blocks[pair.side][pair.block].own;
-        let renumbered: Vec<_> = pairs.iter().map(|pair| is_own(pair).then(|| numbers.next())?).collect();
+        let mut renumbered = vec![None; pairs.len()];
+        let mut next_number = 0;
+        for (pair, number) in pairs.iter().zip(&mut renumbered) {
+            if pair.greater < self.blocks[pair.side][pair.block].own {
+                *number = Some(next_number);
+                next_number += 1;
+            }
+        }
         order.retain_mut(|group| {
             *group = std::mem::take(group).into_iter().filter_map(|number| renumbered[number]).collect();
             !group.is_empty()
@@ -115,10 +119,9 @@ impl Differences {
     /// The block that has this group as its own.
     pub(super) fn block(&self, side: usize, group: usize) -> &Block {
         let blocked = self.blocked[side];
-        &self.blocks[side][match group.cmp(&blocked) {
-            Ordering::Less => group / self.size,
-            _ => blocked.div_ceil(self.size) + group - blocked,
-        }]
+        let block =
+            if group < blocked { group / self.size } else { blocked.div_ceil(self.size) + group - blocked };
+        &self.blocks[side][block]
     }
 }
 
@@ -129,8 +132,13 @@ fn cut(count: usize, size: usize, blocked: usize, rng: &mut ChaCha8Rng) -> Vec<B
     for start in (0..blocked).step_by(size).rev() {
         let own = start..blocked.min(start + size);
         let next = blocks.last().map_or(&[][..], |next| &next.groups);
-        let borrowed = next.iter().copied().filter(|_| rng.random_range(0..BORROW_ONE_IN) == 0);
-        blocks.push(block(own.clone().chain(borrowed).collect(), own.len()));
+        let mut groups: Vec<_> = own.clone().collect();
+        for &group in next {
+            if rng.random_range(0..BORROW_ONE_IN) == 0 {
+                groups.push(group);
+            }
+        }
+        blocks.push(block(groups, own.len()));
     }
     blocks.reverse();
     blocks.extend((blocked..count).map(|group| block(vec![group], 1)));

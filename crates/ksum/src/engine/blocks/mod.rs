@@ -11,7 +11,7 @@ use super::direct;
 use super::halves::grid::Grid;
 use super::halves::orders::{self, Cost};
 use super::halves::walks::{self, MAX_WALKS};
-use super::run::{Flow, Run};
+use super::run::{EngineRun, Flow};
 use crate::error::Error;
 use crate::form::Linear;
 use crate::message::MessageKind;
@@ -22,23 +22,26 @@ use crate::proof::step::Step;
 use differences::Differences;
 use search::BoxWalker;
 
-/// The memory of one difference while they are sorted.
+/// The memory of one difference while they are sorted. A rough estimate.
 const BYTES_PER_DIFFERENCE: f64 = 160.0;
-/// The memory of one cell of a box that is being searched, with room for the borrowed groups.
+/// The memory of one cell of a box that is being searched, with room for the borrowed groups. A rough
+/// estimate.
 const BYTES_PER_CELL: f64 = 64.0;
-/// The witnesses of one box in a proof.
+/// The witnesses of one box in a proof. A rough estimate.
 const PROOF_BYTES_PER_BOX: f64 = 10.0;
+/// The questions of the binary search in one box. A rough estimate.
 const QUESTIONS_PER_BOX: f64 = 4.0;
 
-pub(super) fn decide(run: &mut Run) -> Flow<()> {
+pub(super) fn decide(run: &mut EngineRun) -> Flow<()> {
     let Some(split) = orders::split(run)? else { return direct::decide(run) };
     if split.sum.k % 2 == 0 {
-        let cause = "the blocks engine needs an odd k, as its blocks pay only over many middle terms; \
+        let cause = "the blocks engine needs an odd k, since blocks save questions only if there are many middle terms; \
                      for an even k use the halves engine";
         return Err(Error::of(MessageKind::Invalid, cause).into());
     }
     orders::admit(run, &split, cost(&split, run.options.proof))?;
-    let (grid, proof) = (orders::sort_parts(run, split)?, run.options.proof);
+    let grid = orders::sort_parts(run, split)?;
+    let proof = run.options.proof;
     let blocked = [groups_worth_blocking(run, &grid, 0)?, groups_worth_blocking(run, &grid, 1)?];
     let size = block_size(grid.keys().len(), blocked[0] + blocked[1]);
     let (differences, order) = Differences::sort(run, &grid, size, blocked)?;
@@ -57,7 +60,8 @@ fn block_size(keys: usize, groups: usize) -> usize {
 }
 
 fn cost(split: &Split, proof: bool) -> Cost {
-    let (cells, tuples) = (orders::staircase_cells(split), orders::tuples(split));
+    let cells = orders::staircase_cells(split);
+    let tuples = orders::tuples(split);
     let size = block_size(split.middle.count(), tuples as usize) as f64;
     let differences = tuples * size * if split.is_symmetric() { 0.5 } else { 1.0 };
     let boxes = cells / size;
@@ -73,12 +77,15 @@ fn cost(split: &Split, proof: bool) -> Cost {
 
 /// How many of a side's first groups are worth cutting into blocks. When the terms ascend, a staircase
 /// hardly goes on once a side has passed its share of the target. No answer depends on this.
-fn groups_worth_blocking(run: &mut Run, grid: &Grid, side: usize) -> Result<usize, Error> {
-    let (mut low, mut high) = (0, grid.groups(side).len());
-    let (k, constant) = (grid.split.sum.k as i64, Linear::new([grid.split.constant()]));
+fn groups_worth_blocking(run: &mut EngineRun, grid: &Grid, side: usize) -> Result<usize, Error> {
+    let mut low = 0;
+    let mut high = grid.groups(side).len();
+    let k = grid.split.sum.k as i64;
+    let constant = Linear::new([grid.split.constant()]);
     while low < high && grid.split.is_symmetric() {
         let middle = low.midpoint(high);
-        let excess = grid.value(side, middle).combine(&k.into(), &constant, &[k / 2, -k / 2][side].into());
+        let share_of_target = if side == 0 { k / 2 } else { -k / 2 };
+        let excess = grid.value(side, middle).combine(&k.into(), &constant, &share_of_target.into());
         if run.ask(&[excess])? == [Sign::Positive] { high = middle } else { low = middle + 1 }
     }
     Ok(high)

@@ -76,9 +76,13 @@ impl<'a> Bracket<'a> {
         let mut next = Bracket::new(blocks);
         // One walk goes along the edge of the negative cells, and one along that of the positive.
         for when_unknown in [Sign::Positive, Sign::Negative] {
-            let (mut i, mut j) = (0, 0);
+            let mut i = 0;
+            let mut j = 0;
             while let (Some(row), Some(column)) = (rows.get(i), columns.get(j)) {
-                let sign = self.sign([row.0, column.0]).inspect(|&sign| next.learn([row.1, column.1], sign));
+                let sign = self.sign([row.0, column.0]);
+                if let Some(sign) = sign {
+                    next.learn([row.1, column.1], sign);
+                }
                 if sign.unwrap_or(when_unknown) == Sign::Positive { j += 1 } else { i += 1 }
             }
         }
@@ -87,28 +91,34 @@ impl<'a> Bracket<'a> {
 
     /// The cells of these rows and columns whose signs are unknown.
     fn gap(&self, [rows, columns]: &[Vec<usize>; 2]) -> Vec<Spot> {
-        let (mut gap, mut start) = (Vec::new(), 0);
+        let mut gap = Vec::new();
+        let mut start = 0;
         for &row in rows {
             let signs = |start: usize| {
                 columns[start..].iter().map(|&column| ([row, column], self.sign([row, column])))
             };
             start += signs(start).take_while(|(_, sign)| *sign == Some(Sign::Positive)).count();
-            gap.extend(signs(start).map_while(|(spot, sign)| sign.is_none().then_some(spot)));
+            gap.extend(signs(start).take_while(|(_, sign)| sign.is_none()).map(|(spot, _)| spot));
         }
         gap
     }
 
-    /// The cell at a place in the order of `spots`. The standard selection may panic on a false order.
+    /// The cell at a place in the order of `spots`, by quickselect. The standard library's selection may panic if
+    /// wrong answers have made the order inconsistent.
     fn select(&self, spots: &mut [Spot], place: usize) -> Spot {
-        let (mut start, mut end) = (0usize, spots.len());
+        let mut start = 0usize;
+        let mut end = spots.len();
         loop {
             let pivot = spots[start.midpoint(end)];
-            let (mut less, mut at, mut greater) = (start, start, end);
+            let mut less = start;
+            let mut at = start;
+            let mut greater = end;
             while at < greater {
                 match self.compare(spots[at], pivot) {
                     Ordering::Less => {
                         spots.swap(at, less);
-                        (less, at) = (less + 1, at + 1);
+                        less += 1;
+                        at += 1;
                     }
                     Ordering::Equal => at += 1,
                     Ordering::Greater => {
@@ -117,10 +127,12 @@ impl<'a> Bracket<'a> {
                     }
                 }
             }
-            match place {
-                _ if place < less => end = less,
-                _ if place >= greater => start = greater,
-                _ => return pivot,
+            if place < less {
+                end = less;
+            } else if place >= greater {
+                start = greater;
+            } else {
+                return pivot;
             }
         }
     }
@@ -147,7 +159,7 @@ impl<'a> BoxWalker<'a> {
             gap: Vec::new(),
             pivot: [0, 0],
             moved: [false; 2],
-            witnesses: proof.then(Witnesses::default),
+            witnesses: if proof { Some(Witnesses::default()) } else { None },
         };
         walker.enter_box();
         walker
@@ -167,7 +179,8 @@ impl<'a> BoxWalker<'a> {
 
     /// Follows the staircase through a box whose search is over.
     fn cross_box(&mut self) -> Result<(), Error> {
-        let (mut met, mut first_sign) = (Bracket::new(self.bracket.blocks), None);
+        let mut met = Bracket::new(self.bracket.blocks);
+        let mut first_sign = None;
         while let Some(spot) = self.position.cell.and_then(|cell| self.bracket.own_spot(cell)) {
             let sign = self.bracket.sign(spot).ok_or(Error::Contradiction)?;
             self.position.step(sign);

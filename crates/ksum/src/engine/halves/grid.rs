@@ -12,17 +12,17 @@ use crate::problem::{Rank, Split};
 /// A group of each side: the left, then the right.
 pub(crate) type Cell = [usize; 2];
 
-/// How many entries of one level of [`Side::least_depths`] an entry of the next sums up.
+/// How many entries of one level of [`GridSide::least_depths`] an entry of the next sums up. A guess.
 const FAN: usize = 32;
 
 pub(crate) struct Grid<'a> {
     pub(crate) split: Split<'a>,
-    sides: [Side; 2],
+    sides: [GridSide; 2],
     /// Each key's tuples ascend.
     keys: Groups,
 }
 
-struct Side {
+struct GridSide {
     /// Each group's tuples ascend by depth.
     groups: Groups,
     /// For each tuple, how far its innermost index is from this side's end of 0..n.
@@ -31,21 +31,26 @@ struct Side {
     least_depths: Vec<Vec<u32>>,
 }
 
-impl Side {
+impl GridSide {
     fn new(split: &Split, side: usize, mut groups: Groups, watch: &Watch) -> Result<Self, Stop> {
         let part = &split.sides[side];
         let depth = |tuple| {
             watch.check()?;
-            let from_end = |index| [index, split.sum.n - 1 - index][side] as u32;
+            let from_end = |index| if side == 0 { index as u32 } else { (split.sum.n - 1 - index) as u32 };
             Ok(part.indices(tuple).map(from_end).fold(0, u32::max))
         };
         let depths = (0..part.count()).map(depth).collect::<Result<Vec<_>, Stop>>()?;
-        groups.iter_mut().for_each(|group| group.sort_by_key(|&tuple| depths[tuple]));
-        let of_groups: Vec<_> = groups.iter().map(|group| depths[group[0]]).collect();
+        for group in &mut groups {
+            group.sort_by_key(|&tuple| depths[tuple]);
+        }
+        let mut least_depths = vec![groups.iter().map(|group| depths[group[0]]).collect::<Vec<_>>()];
         let least = |run: &[u32]| run.iter().copied().fold(u32::MAX, u32::min);
-        let above = |level: &Vec<u32>| (level.len() > FAN).then(|| level.chunks(FAN).map(least).collect());
-        let least_depths = std::iter::successors(Some(of_groups), above).collect();
-        Ok(Side { groups, depths, least_depths })
+        while let Some(level) = least_depths.last()
+            && level.len() > FAN
+        {
+            least_depths.push(level.chunks(FAN).map(least).collect());
+        }
+        Ok(GridSide { groups, depths, least_depths })
     }
 
     /// The first entry of a level, from `start` on, that is below `limit`.
@@ -68,8 +73,10 @@ impl<'a> Grid<'a> {
         watch: &Watch,
     ) -> Result<Self, Stop> {
         let [left, right] = sides;
-        let sides = [Side::new(&split, 0, left, watch)?, Side::new(&split, 1, right, watch)?];
-        keys.iter_mut().for_each(|key| key.sort_unstable());
+        let sides = [GridSide::new(&split, 0, left, watch)?, GridSide::new(&split, 1, right, watch)?];
+        for key in &mut keys {
+            key.sort_unstable();
+        }
         Ok(Grid { split, sides, keys })
     }
 
@@ -84,8 +91,14 @@ impl<'a> Grid<'a> {
     /// The groups of a side, from `start` on, with a tuple that lies wholly on that side of one of the
     /// key's indices. No other group makes a row with the key.
     pub(crate) fn usable(&self, key: usize, side: usize, start: usize) -> impl Iterator<Item = usize> {
-        let (limit, side, mut next) = (self.depth_limit(key, side), &self.sides[side], start);
-        std::iter::from_fn(move || side.first_below(0, next, limit).inspect(|group| next = group + 1))
+        let limit = self.depth_limit(key, side);
+        let side = &self.sides[side];
+        let mut next = start;
+        std::iter::from_fn(move || {
+            let group = side.first_below(0, next, limit)?;
+            next = group + 1;
+            Some(group)
+        })
     }
 
     /// Whether a group is among the [`Grid::usable`].
@@ -104,7 +117,7 @@ impl<'a> Grid<'a> {
 
     fn middle_index(&self, tuple: usize) -> Option<usize> {
         let middle = &self.split.middle;
-        (!middle.coefficients.is_empty()).then_some(middle.range.start + tuple)
+        if middle.coefficients.is_empty() { None } else { Some(middle.range.start + tuple) }
     }
 
     /// A form with a group's value.
@@ -125,7 +138,8 @@ impl<'a> Grid<'a> {
 
     /// The rows that the key and the cell make, with no time spent on tuples that overlap.
     pub(crate) fn rows(&self, key: usize, cell: Cell) -> impl Iterator<Item = Rank> {
-        let ([left, right], key) = (&self.sides, &self.keys[key]);
+        let [left, right] = &self.sides;
+        let key = &self.keys[key];
         let rights = &right.groups[cell[1]];
         let first_index = |tuple: usize| self.split.sum.n - 1 - right.depths[tuple] as usize;
         // The middle tuples that fit between a left tuple and some right one, each with the last index so far.

@@ -9,7 +9,7 @@ pub(super) mod orders;
 pub(super) mod walks;
 
 use super::direct;
-use super::run::{Flow, Run};
+use super::run::{EngineRun, Flow};
 use crate::error::Error;
 use crate::number::Sign;
 use crate::problem::{Problem, Split};
@@ -19,15 +19,16 @@ use grid::{Cell, Grid};
 use orders::Cost;
 use walks::{Position, Walker};
 
-/// A straight stretch longer than this is followed in growing leaps.
-const STEPS_BEFORE_LEAPING: usize = 4;
+/// A straight stretch longer than this is followed by galloping: in steps that grow. A guess.
+const STEPS_BEFORE_GALLOPING: usize = 4;
 
-pub(super) fn decide(run: &mut Run) -> Flow<()> {
+pub(super) fn decide(run: &mut EngineRun) -> Flow<()> {
     let Some(split) = orders::split(run)? else { return direct::decide(run) };
     let cells = orders::staircase_cells(&split);
     let bytes = if run.options.proof { cells } else { 0.0 };
     orders::admit(run, &split, Cost { questions: cells, cells, bytes })?;
-    let (grid, proof) = (orders::sort_parts(run, split)?, run.options.proof);
+    let grid = orders::sort_parts(run, split)?;
+    let proof = run.options.proof;
     let max_walks = if run.options.few_batches { walks::MAX_WALKS_IN_FEW_BATCHES } else { walks::MAX_WALKS };
     let staircases = walks::walk_all(run, &grid, max_walks, |key| CellWalker::new(&grid, key, proof))?;
     let balance = run.options.balance;
@@ -39,10 +40,9 @@ pub(super) fn decide(run: &mut Run) -> Flow<()> {
 pub(super) fn expected_questions(problem: &Problem) -> f64 {
     /// The share of the longest possible staircases that is asked, as measured for k = 3.
     const ASKED_SHARE: f64 = 0.4;
-    problem.sum().and_then(Split::new).map_or(f64::INFINITY, |split| {
-        let tuples = orders::tuples(&split) / 2.0;
-        ASKED_SHARE * orders::staircase_cells(&split) + tuples * f64::from((tuples as u64 + 1).ilog2())
-    })
+    let Some(split) = problem.sum().and_then(Split::new) else { return f64::INFINITY };
+    let tuples = orders::tuples(&split) / 2.0;
+    ASKED_SHARE * orders::staircase_cells(&split) + tuples * f64::from((tuples as u64 + 1).ilog2())
 }
 
 /// One key's walk, which asks the cells themselves.
@@ -60,16 +60,25 @@ struct CellWalker<'a> {
 
 impl<'a> CellWalker<'a> {
     fn new(grid: &'a Grid, key: usize, proof: bool) -> Self {
-        let (position, signs) = (Position::start(grid, key), proof.then(Vec::new));
+        let position = Position::start(grid, key);
+        let signs = if proof { Some(Vec::new()) } else { None };
         CellWalker { position, heading: Sign::Zero, streak: 0, leap: 0, turn: None, signs }
     }
 
     fn step(&mut self, sign: Sign) {
         let straight = sign == self.heading && sign != Sign::Zero;
-        self.turn = self.turn.filter(|_| straight).map(|(distance, sign)| (distance - 1, sign));
-        (self.heading, self.streak) = (sign, if straight { self.streak + 1 } else { 1 });
+        if straight {
+            self.turn = self.turn.map(|(distance, sign)| (distance - 1, sign));
+            self.streak += 1;
+        } else {
+            self.turn = None;
+            self.streak = 1;
+        }
+        self.heading = sign;
         self.position.step(sign);
-        self.signs.iter_mut().for_each(|signs| signs.push(sign));
+        if let Some(signs) = &mut self.signs {
+            signs.push(sign);
+        }
     }
 }
 
@@ -82,8 +91,10 @@ impl<'a> Walker<'a> for CellWalker<'a> {
 
     fn question(&mut self) -> Result<Option<Cell>, Error> {
         let Position { grid, key, cell: Some(mut cell), .. } = self.position else { return Ok(None) };
-        let leap =
-            self.turn.map_or(self.streak.saturating_sub(STEPS_BEFORE_LEAPING), |(distance, _)| distance) / 2;
+        let leap = match self.turn {
+            Some((distance, _)) => distance / 2,
+            None => self.streak.saturating_sub(STEPS_BEFORE_GALLOPING) / 2,
+        };
         let side = usize::from(self.heading == Sign::Positive);
         let ahead = grid.usable(key, side, cell[side]).take(leap + 1).enumerate();
         (self.leap, cell[side]) = ahead.last().unwrap_or((0, cell[side]));
@@ -92,7 +103,9 @@ impl<'a> Walker<'a> for CellWalker<'a> {
 
     fn learn(&mut self, sign: Sign) {
         if sign == self.heading || self.leap == 0 {
-            (0..=self.leap).for_each(|_| self.step(sign));
+            for _ in 0..=self.leap {
+                self.step(sign);
+            }
         } else {
             self.turn = Some((self.leap, sign));
         }

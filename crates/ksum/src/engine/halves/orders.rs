@@ -3,34 +3,33 @@
 use super::grid::Grid;
 use crate::cell::sort::{self, Groups};
 use crate::engine::rounds;
-use crate::engine::run::Run;
+use crate::engine::run::EngineRun;
 use crate::error::Error;
-use crate::form::Linear;
 use crate::message::MessageKind;
 use crate::number::Sign;
 use crate::number::integer::bit_length;
 use crate::problem::{Part, Split};
+use crate::proof::cone::rise;
 use crate::proof::staircase::Orders;
 
-/// The time to build, ask and remember one term of a question, with an oracle that answers at once.
+/// The time to build, ask and remember one term of a question, with an oracle that answers at once. A rough
+/// estimate.
 const SECONDS_PER_TERM: f64 = 3e-7;
-/// The time of one step along a staircase.
+/// The time of one step along a staircase. A rough estimate.
 const SECONDS_PER_CELL: f64 = 3e-8;
-/// The memory of one term of a question that waits in a batch.
+/// The memory of one term of a question that waits in a batch. A rough estimate.
 const BYTES_PER_TERM: f64 = 64.0;
 
 /// The rows in parts, or `None` if k is 1, when no question but a row has few enough terms.
-pub(in crate::engine) fn split<'a>(run: &Run<'a>) -> Result<Option<Split<'a>>, Error> {
-    let sum = run.problem.sum().ok_or_else(|| {
-        Error::of(
-            MessageKind::Invalid,
-            format!(
-                "the {} engine sorts sums of half-tuples, so it needs k-SUM or k-LDT with one k and rational \
+pub(in crate::engine) fn split<'a>(run: &EngineRun<'a>) -> Result<Option<Split<'a>>, Error> {
+    let Some(sum) = run.problem.sum() else {
+        let cause = format!(
+            "the {} engine sorts sums of half-tuples, so it needs k-SUM or k-LDT with one k and rational \
              coefficients, and not explicit hyperplanes; use the auto or prism engine",
-                run.options.engine
-            ),
-        )
-    })?;
+            run.options.engine
+        );
+        return Err(Error::of(MessageKind::Invalid, cause));
+    };
     Ok(Split::new(sum))
 }
 
@@ -54,8 +53,9 @@ pub(crate) fn staircase_cells(split: &Split) -> f64 {
 }
 
 /// Refuses a problem for which the sort and the `rest` are too much.
-pub(in crate::engine) fn admit(run: &Run, split: &Split, rest: Cost) -> Result<(), Error> {
-    let (items, terms) = (tuples(split) + split.sum.n as f64, split.sum.k as f64);
+pub(in crate::engine) fn admit(run: &EngineRun, split: &Split, rest: Cost) -> Result<(), Error> {
+    let items = tuples(split) + split.sum.n as f64;
+    let terms = split.sum.k as f64;
     // The sort's own tables, the grid, and the proof's copy of the orders.
     let tables = items * Grid::BYTES_PER_TUPLE as f64 * if run.options.proof { 3.0 } else { 2.0 };
     let form_bytes =
@@ -69,8 +69,11 @@ pub(in crate::engine) fn admit(run: &Run, split: &Split, rest: Cost) -> Result<(
 }
 
 /// Sorts the variables, and with their help each part.
-pub(in crate::engine) fn sort_parts<'a>(run: &mut Run, mut split: Split<'a>) -> Result<Grid<'a>, Error> {
-    let difference = |a, b| &Linear::coordinate(a) - &Linear::coordinate(b);
+pub(in crate::engine) fn sort_parts<'a>(
+    run: &mut EngineRun,
+    mut split: Split<'a>,
+) -> Result<Grid<'a>, Error> {
+    let difference = |a, b| rise(b, a);
     let variables = sort::sort(split.sum.n, difference, rounds::economy(run), &mut |forms| run.ask(forms))?;
     if split.is_symmetric() {
         // With ascending terms, a key meets only lesser ones on its left and greater ones on its right.
@@ -81,14 +84,17 @@ pub(in crate::engine) fn sort_parts<'a>(run: &mut Run, mut split: Split<'a>) -> 
     }
     let mut levels = vec![0; split.sum.n];
     for (group, level) in variables.into_iter().zip(0..) {
-        group.into_iter().for_each(|variable| levels[variable] = level);
+        for variable in group {
+            levels[variable] = level;
+        }
     }
     let mut sorter = Sorter { run, split: &split, levels };
     let sides = sorter.sort_sides()?;
     // A key of several equal variables could share one of them with a side, which a balance cannot weigh.
-    let keys = match sorter.run.options.balance {
-        true => (0..split.middle.count()).map(|tuple| vec![tuple]).collect(),
-        false => sorter.sort_part(&split.middle)?,
+    let keys = if sorter.run.options.balance {
+        (0..split.middle.count()).map(|tuple| vec![tuple]).collect()
+    } else {
+        sorter.sort_part(&split.middle)?
     };
     run.end_round(run.problem.hyperplane_count());
     Ok(Grid::new(split, sides, keys, &run.watch)?)
@@ -102,7 +108,7 @@ pub(crate) fn for_proof(grid: &Grid, balance: bool) -> Orders {
 }
 
 struct Sorter<'a, 'r> {
-    run: &'a mut Run<'r>,
+    run: &'a mut EngineRun<'r>,
     split: &'a Split<'a>,
     /// Integers that compare as the variables do.
     levels: Vec<i64>,
@@ -123,7 +129,9 @@ impl Sorter<'_, '_> {
                 self.run.watch.check()?;
                 let mut own = Vec::with_capacity(group.len());
                 own.extend(group.iter().filter_map(|&tuple| part.tuple(whole.indices(tuple))));
-                groups.extend((!own.is_empty()).then_some(own));
+                if !own.is_empty() {
+                    groups.push(own);
+                }
             }
         }
         if opposite {
@@ -134,7 +142,8 @@ impl Sorter<'_, '_> {
 
     /// Tuples that differ only in their last index are in the order of the variables, so a merge will do.
     fn sort_part(&mut self, part: &Part) -> Result<Groups, Error> {
-        let (mut runs, mut start) = (Vec::new(), 0);
+        let mut runs = Vec::new();
+        let mut start = 0;
         while start < part.count() {
             self.run.watch.check()?;
             let Some((first, coefficient)) = part.indices(start).zip(&part.coefficients).last() else {

@@ -1,13 +1,13 @@
 //! Walks the staircases of many keys side by side, so that their questions share batches.
 
 use super::grid::{Cell, Grid};
-use crate::engine::run::{Flow, Run};
+use crate::engine::run::{EngineRun, Flow};
 use crate::error::Error;
 use crate::number::Sign;
 
-/// The most walks under way at once.
+/// The most walks under way at once. A guess.
 pub(crate) const MAX_WALKS: usize = 256;
-/// The same where batches are the cost, for walks that take little memory.
+/// The same where batches are the cost, for walks that take little memory. A guess.
 pub(crate) const MAX_WALKS_IN_FEW_BATCHES: usize = 1 << 16;
 
 /// How far one key's staircase has been followed.
@@ -60,13 +60,14 @@ pub(crate) trait Walker<'a> {
 
 /// Reports every zero row, and gives the record of each key.
 pub(in crate::engine) fn walk_all<'a, W: Walker<'a>>(
-    run: &mut Run,
+    run: &mut EngineRun,
     grid: &Grid,
     max_walks: usize,
     start: impl Fn(usize) -> W,
 ) -> Flow<Vec<W::Record>> {
     let mut records = vec![W::Record::default(); grid.keys().len()];
-    let (mut waiting, mut walkers) = ((0..records.len()).map(start), Vec::new());
+    let mut waiting = (0..records.len()).map(start);
+    let mut walkers = Vec::new();
     loop {
         let mut forms = Vec::with_capacity(walkers.len());
         while forms.len() < max_walks {
@@ -86,11 +87,13 @@ pub(in crate::engine) fn walk_all<'a, W: Walker<'a>>(
         if forms.is_empty() {
             return Ok(records);
         }
-        walkers.iter_mut().zip(run.ask(&forms)?).for_each(|(walker, sign)| walker.learn(sign));
+        for (walker, sign) in walkers.iter_mut().zip(run.ask(&forms)?) {
+            walker.learn(sign);
+        }
     }
 }
 
-fn report_zeros(run: &mut Run, position: &mut Position) -> Flow<()> {
+fn report_zeros(run: &mut EngineRun, position: &mut Position) -> Flow<()> {
     for cell in position.zeros.drain(..) {
         for rank in position.grid.rows(position.key, cell) {
             run.settle(rank, Sign::Zero)?;

@@ -1,11 +1,16 @@
-//! The conflict list: floats on every open row, then exact arithmetic on the close calls.
+//! The conflict list: floats on every open row, then exact arithmetic where floats cannot tell.
 
 use crate::backend;
-use crate::cell::prism::{ExactTest, FloatTest, Verdict};
+use crate::cell::prism::{ExactTest, FloatTest, FloatVerdict};
 use crate::engine::rounds::{keep, scan};
-use crate::engine::run::{Flow, Run};
+use crate::engine::run::{EngineRun, Flow};
 use crate::problem::{Rank, RowSet};
 use crate::proof::step::{Prism, Step};
+
+/// An exact product of two words takes about as long as this many in the float test. A rough estimate.
+const FLOAT_PRODUCTS_PER_WORD: u64 = 16;
+/// The products of two words that a round may always spend on exact tests. A guess.
+const LEAST_EXACT_WORK: u64 = 1 << 26;
 
 /// How much exact arithmetic a round may spend. A row left untested stays open, which only costs questions.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,29 +23,31 @@ pub(super) enum ExactWork {
 
 /// Settles what the prism settles, and gives the other rows of `open`, less the ascending `asked`.
 pub(super) fn find(
-    run: &mut Run,
+    run: &mut EngineRun,
     prism: Prism,
     open: &RowSet,
     asked: &[Rank],
     exact_work: ExactWork,
 ) -> Flow<RowSet> {
-    let (problem, floats) = (run.problem, FloatTest::new(&prism));
+    let problem = run.problem;
+    let floats = FloatTest::new(&prism);
     let judge = |ranks: &[Rank]| {
         floats.judge(backend::chosen(), ranks, |&rank, terms| problem.push_floats(rank, terms))
     };
-    let (mut kept, mut close) = (Vec::new(), Vec::new());
+    let mut kept = Vec::new();
+    let mut close = Vec::new();
     scan(run, open, judge, |run, rank, verdict| match verdict {
         // A row that was asked is settled again, so that the run notices if the two signs differ.
-        Verdict::Settled(sign) => run.settle(rank, sign),
+        FloatVerdict::Settled(sign) => run.settle(rank, sign),
         _ if asked.binary_search(&rank).is_ok() => Ok(()),
-        Verdict::Crossing if exact_work != ExactWork::Unlimited => keep(run, &mut kept, rank),
+        FloatVerdict::Crossing if exact_work != ExactWork::Unlimited => keep(run, &mut kept, rank),
         _ => keep(run, &mut close, rank),
     })?;
 
     let budget = match exact_work {
         ExactWork::Effort(effort) => {
             let float_work = floats.work_per_row().saturating_mul(open.len());
-            (float_work / 16 + (1 << 26)).saturating_mul(1 << (2 * effort))
+            (float_work / FLOAT_PRODUCTS_PER_WORD + LEAST_EXACT_WORK).saturating_mul(1 << (2 * effort))
         }
         ExactWork::Unlimited => u64::MAX,
     };
@@ -52,8 +59,14 @@ pub(super) fn find(
 }
 
 /// Tests rows in order until `budget` units of work are spent, and gives those that it settled.
-fn settle_exactly(run: &mut Run, exact: &ExactTest, ranks: &[Rank], mut budget: u64) -> Flow<Vec<Rank>> {
-    let (problem, mut settled) = (run.problem, Vec::new());
+fn settle_exactly(
+    run: &mut EngineRun,
+    exact: &ExactTest,
+    ranks: &[Rank],
+    mut budget: u64,
+) -> Flow<Vec<Rank>> {
+    let problem = run.problem;
+    let mut settled = Vec::new();
     let test = |&rank: &Rank| {
         let mut work = 0;
         (exact.sign(&problem.row(rank), &mut work), work)

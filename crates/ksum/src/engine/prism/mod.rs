@@ -10,36 +10,40 @@ mod conflicts;
 use super::direct;
 use super::options::Walls;
 use super::rounds::{self, Cutter};
-use super::run::{Flow, Halt, Run};
+use super::run::{EngineRun, Flow, Halt};
 use crate::cell::prism::{Order, Plan, build, trim};
 use crate::error::Error;
 use crate::problem::RowSet;
 use crate::proof::step::Anchor;
 use conflicts::ExactWork;
 
+/// The rows of a sample, for each coordinate. Only 2 of them define the prism; the rest is a guess.
 const SAMPLE_PER_COORDINATE: usize = 6;
 /// The bits of a rounded wall at first: the products of two such fit an `i128`.
 const PRECISION: usize = 60;
+/// Each step of effort doubles [`PRECISION`], so the widest walls have 1,920 bits. A guess.
 const MAX_EFFORT: usize = 5;
-/// A round that keeps more than this share of the rows is bad.
+/// A round that keeps more than this share of the rows is bad. A guess.
 const BAD_SHARE: f64 = 0.7;
-/// After this many bad rounds in a row come the paper's own, which carry its guarantee.
+/// After this many bad rounds in a row come the paper's own, which carry its guarantee. A guess.
 const BAD_ROUNDS_BEFORE_EXACT: usize = 6;
-/// The open rows of this round and the next.
+/// The open rows of this round and the next. A rough estimate.
 const BYTES_PER_ROW: f64 = 12.0;
+/// The memory of one sampled row, with the walls that come from it. A rough estimate.
 const BYTES_PER_WALL: f64 = 200.0;
-/// The time to list one row and turn it into floats, over all rounds.
+/// The time to list one row and turn it into floats, over all rounds. A rough estimate.
 const SECONDS_PER_ROW: f64 = 2e-7;
-/// The time of the float test of one row, for each square of the dimension, over all rounds.
+/// The time of the float test of one row, for each square of the dimension, over all rounds. A rough
+/// estimate.
 const SUBSTITUTION_SECONDS: f64 = 4e-11;
 
-pub(super) fn decide(run: &mut Run) -> Flow<()> {
+pub(super) fn decide(run: &mut EngineRun) -> Flow<()> {
     settle(run, run.problem.every_row())
 }
 
 /// Settles all of `open`, for an engine that can no longer refuse the problem. Too many rows are asked
 /// directly.
-pub(super) fn settle_or_ask(run: &mut Run, open: RowSet) -> Flow<()> {
+pub(super) fn settle_or_ask(run: &mut EngineRun, open: RowSet) -> Flow<()> {
     match settle(run, open.clone()) {
         Err(Halt::Error(Error::Refused(_))) => direct::settle(run, &open),
         outcome => outcome,
@@ -47,22 +51,20 @@ pub(super) fn settle_or_ask(run: &mut Run, open: RowSet) -> Flow<()> {
 }
 
 /// The paper's (d0/ε)·log(d0/ε), for d0 = 2d defining rows and ε = 1/2. It leaves the constant factor open.
-fn printed_sample_size(dimension: usize) -> usize {
+fn paper_sample_size(dimension: usize) -> usize {
     4 * dimension * (4 * dimension).next_power_of_two().ilog2() as usize
 }
 
-fn settle(run: &mut Run, open: RowSet) -> Flow<()> {
+fn settle(run: &mut EngineRun, open: RowSet) -> Flow<()> {
     let dimension = run.problem.dimension();
     let walls = run.options.walls;
-    let usual = if walls == Walls::Paper {
-        printed_sample_size(dimension)
-    } else {
-        SAMPLE_PER_COORDINATE * dimension
-    };
+    let usual =
+        if walls == Walls::Paper { paper_sample_size(dimension) } else { SAMPLE_PER_COORDINATE * dimension };
     let sample = run.options.sample.unwrap_or(usual);
     let mut cutter =
         PrismCutter { walls, dimension, sample, anchor: None, effort: 0, bad_rounds: 0, last_cost: None };
-    let (rows, dimension) = (open.len() as f64, dimension as f64);
+    let rows = open.len() as f64;
+    let dimension = dimension as f64;
     if open.len() > cutter.break_even() {
         let wall_bytes = BYTES_PER_WALL * sample as f64 + 8.0 * dimension * dimension;
         run.admit(
@@ -88,7 +90,8 @@ struct PrismCutter {
 
 impl Cutter for PrismCutter {
     fn break_even(&self) -> u64 {
-        let (sample, dimension) = (self.sample as u64, self.dimension as u64);
+        let sample = self.sample as u64;
+        let dimension = self.dimension as u64;
         if self.walls == Walls::Paper {
             // The paper recurses until the sample is the whole list, even where asking the list is cheaper.
             return sample;
@@ -99,7 +102,7 @@ impl Cutter for PrismCutter {
         cost.saturating_add(cost / 4 * 3)
     }
 
-    fn cut(&mut self, run: &mut Run, open: &RowSet) -> Flow<RowSet> {
+    fn cut(&mut self, run: &mut EngineRun, open: &RowSet) -> Flow<RowSet> {
         if self.anchor.is_none() {
             self.anchor = rounds::find_anchor(run, open)?;
         }
@@ -129,8 +132,10 @@ impl PrismCutter {
             order: Order::Sparsest,
             walls_per_coordinate: Some(3 + self.effort),
         };
+        if self.bad_rounds >= BAD_ROUNDS_BEFORE_EXACT {
+            return (exact, ExactWork::Unlimited);
+        }
         match self.walls {
-            _ if self.bad_rounds >= BAD_ROUNDS_BEFORE_EXACT => (exact, ExactWork::Unlimited),
             Walls::Exact => (exact, ExactWork::Effort(MAX_EFFORT)),
             Walls::Paper => (exact, ExactWork::Unlimited),
             Walls::Rounded => (tuned, ExactWork::Effort(self.effort)),
@@ -163,10 +168,11 @@ mod tests {
     #[test]
     fn the_papers_own_rounds_settle_everything_with_a_proof() {
         for &kind in InputKind::ALL {
-            let (values, problem) = (kind.generate(20, 3), Problem::k_sum(20, 4, 0).unwrap());
+            let values = kind.generate(20, 3);
+            let problem = Problem::k_sum(20, 4, 0).unwrap();
             let options = DecideOptions::new().all().with_proof();
             let mut oracle = KnownValues::new(&values).unwrap();
-            let mut run = Run::new(&problem, &mut oracle, &options, Threads::caller());
+            let mut run = EngineRun::new(&problem, &mut oracle, &options, Threads::caller());
             let bad_rounds = BAD_ROUNDS_BEFORE_EXACT;
             let mut cutter = PrismCutter {
                 walls: Walls::Rounded,

@@ -1,4 +1,4 @@
-//! One box at work, and the choice of what to do with it next.
+//! The box that is being cut, and the choice of what to do with it next.
 //!
 //! Each pass of cuts is expected to settle a known share of the open rows. If passes keep falling far short
 //! of that, they have *stalled*: the open rows all pass through nearly the same place, and finer cuts will
@@ -10,22 +10,19 @@ use rand::seq::SliceRandom;
 use super::budget::{Budget, flat_allowance};
 use super::sample::Sample;
 use super::zeros;
-use crate::cell::zoom::{
-    CutGoal, CutPlan, Flat, FrameStep, IntegerBox, RowChoice, Thresholds, choose_references,
-};
+use crate::cell::zoom::{CutGoal, CutPlan, Flat, FrameStep, IntegerBox, Thresholds, choose_references};
 use crate::engine::rounds;
-use crate::engine::run::{Flow, Run};
-use crate::error::Stop;
+use crate::engine::run::{EngineRun, Flow};
 use crate::proof::boxes::{Cuboid, Frame};
 
-/// A pass has stalled if it settles less than this share of the rows that it was expected to.
+/// A pass has stalled if it settles less than this share of the rows that it was expected to. A guess.
 const STALL_SHARE: f64 = 0.4;
-/// Cutting ends once stalled passes have cost this share of what asking the open rows would.
+/// Cutting ends once stalled passes have cost this share of what asking the open rows would. A guess.
 const MAX_WASTE: f64 = 0.75;
-/// A stall that has cost fewer questions than this may be chance.
+/// A stall that has cost fewer questions than this may be chance. A guess.
 const MIN_STALL: f64 = 12.0;
 
-/// A new basis can pay only with this many open rows for each coordinate.
+/// A new basis can save questions only with this many open rows for each coordinate. A guess.
 const MANY_ROWS: f64 = 32.0;
 
 /// What to do next with a box.
@@ -63,14 +60,19 @@ pub(super) struct ActiveBox {
 
 impl ActiveBox {
     /// The first box, which bounds the unit and these variables, whose order should be random.
-    pub(super) fn outermost(run: &mut Run, variables: &[usize], budget: Budget) -> Flow<Self> {
+    pub(super) fn outermost(run: &mut EngineRun, variables: &[usize], budget: Budget) -> Flow<Self> {
         let unit = run.problem.variables()..run.problem.dimension();
         let order: Vec<_> = unit.chain(variables.iter().copied()).collect();
         Ok(Self::enclose(run, None, &order, f64::INFINITY, budget)?.expect("the allowance has no limit"))
     }
 
     /// The first box in a frame that carries `rows` open rows, unless asking those is cheaper.
-    pub(super) fn in_frame(run: &mut Run, mut frame: Frame, rows: f64, budget: Budget) -> Flow<Option<Self>> {
+    pub(super) fn in_frame(
+        run: &mut EngineRun,
+        mut frame: Frame,
+        rows: f64,
+        budget: Budget,
+    ) -> Flow<Option<Self>> {
         if frame.inverse.is_none() {
             let mut rng = run.rng.clone();
             frame = choose_references(frame, rounds::economy(run), &mut rng, &mut |forms| run.ask(forms))?;
@@ -83,11 +85,12 @@ impl ActiveBox {
 
     /// Like [`ActiveBox::in_frame`], for a frame that this box found. Where the flat changes only a few
     /// coordinates, the others keep their intervals, unless they are too small for this box's scale.
-    pub(super) fn descend(&self, run: &mut Run, frame: Frame, rows: f64) -> Flow<Option<Self>> {
+    pub(super) fn descend(&self, run: &mut EngineRun, frame: Frame, rows: f64) -> Flow<Option<Self>> {
         if !self.is_stuck
             && let Some(step) = FrameStep::new(&self.cuboid, &frame, flat_allowance(run), &run.watch)?
         {
-            let (economy, mut rng) = (rounds::economy(run), run.rng.clone());
+            let economy = rounds::economy(run);
+            let mut rng = run.rng.clone();
             let cuboid =
                 step.enclose(self.budget.max_exponent(), economy, &mut rng, &mut |forms| run.ask(forms))?;
             run.rng = rng;
@@ -102,7 +105,7 @@ impl ActiveBox {
     }
 
     fn enclose(
-        run: &mut Run,
+        run: &mut EngineRun,
         frame: Option<Frame>,
         order: &[usize],
         allowance: f64,
@@ -128,7 +131,8 @@ impl ActiveBox {
 
     /// Forgets the passes so far, as the open rows are now others.
     pub(super) fn restart(&mut self) {
-        (self.last, self.wasted) = (CutPass::default(), 0.0);
+        self.last = CutPass::default();
+        self.wasted = 0.0;
     }
 
     /// Whether the last pass, after which this many rows are open, fell far short of what was expected.
@@ -144,44 +148,47 @@ impl ActiveBox {
     }
 
     /// The cuts that the sample calls for.
-    pub(super) fn plan(&self, run: &Run, sample: &Sample, goal: CutGoal) -> CutPlan {
+    pub(super) fn plan(&self, run: &EngineRun, sample: &Sample, goal: CutGoal) -> CutPlan {
         let rows = sample.ranks.iter().map(|&rank| run.problem.row(rank));
         CutPlan::new(&self.cuboid, rows, sample.weight, 2 * self.budget.max_exponent(), goal)
     }
 
     /// Chooses the next move, given the rows that are open now.
-    pub(super) fn choose(&mut self, run: &mut Run, sample: &Sample) -> Flow<Action> {
+    pub(super) fn choose(&mut self, run: &mut EngineRun, sample: &Sample) -> Flow<Action> {
         let open = sample.open();
-        let (stalled, last) = (self.has_stalled(open), std::mem::take(&mut self.last));
+        let stalled = self.has_stalled(open);
+        let last = std::mem::take(&mut self.last);
         self.wasted = if stalled { self.wasted + last.questions } else { self.wasted / 2.0 };
         if stalled && !run.options.all && self.wasted >= MIN_STALL {
             // One zero ends the run.
             zeros::are_common(run, sample)?;
         }
-        let is_frugal = self.wasted < MIN_STALL && !run.options.few_batches;
-        let plan = self.plan(
-            run,
-            sample,
-            if is_frugal { CutGoal::FewestQuestions } else { CutGoal::EveryPayingCut },
-        );
-        let (touched, stuck) = (plan.touched as f64, plan.len() == 0);
+        let saves_questions = self.wasted < MIN_STALL && !run.options.few_batches;
+        let goal = if saves_questions { CutGoal::FewestQuestions } else { CutGoal::EveryPayingCut };
+        let plan = self.plan(run, sample, goal);
+        let touched = plan.touched as f64;
+        let stuck = plan.len() == 0;
         self.is_stuck = stuck;
-        let worth_a_look = match stuck {
-            true => open >= 4.0 * touched && touched > 0.0,
-            false => open >= 1.5 * touched && self.wasted >= self.next_flat_attempt.max(touched / 2.0),
+        let should_seek_flat = if stuck {
+            open >= 4.0 * touched && touched > 0.0
+        } else {
+            open >= 1.5 * touched && self.wasted >= self.next_flat_attempt.max(touched / 2.0)
         };
-        if worth_a_look && let Some(frame) = self.find_frame(run, sample, stuck)? {
+        if should_seek_flat && let Some(frame) = self.find_frame(run, sample, stuck)? {
             return Ok(Action::Descend(frame, plan));
         }
-        let leaves = self.budget.leaves_stalls
-            && worth_a_look
+        let needs_new_basis = self.budget.leaves_stalls
+            && should_seek_flat
             && self.wasted >= touched
             && open >= MANY_ROWS * touched;
-        Ok(if stuck || leaves || self.wasted >= MAX_WASTE * open { Action::Stop } else { Action::Cut(plan) })
+        if stuck || needs_new_basis || self.wasted >= MAX_WASTE * open {
+            return Ok(Action::Stop);
+        }
+        Ok(Action::Cut(plan))
     }
 
     /// Makes a pass of cuts while `open` rows are open. False if there is none to make.
-    pub(super) fn cut(&mut self, run: &mut Run, plan: CutPlan, open: f64) -> Flow<bool> {
+    pub(super) fn cut(&mut self, run: &mut EngineRun, plan: CutPlan, open: f64) -> Flow<bool> {
         let questions = plan.len() as f64;
         self.last = CutPass { open, expected_share: plan.expected_share, questions };
         plan.apply(&mut self.cuboid, rounds::economy(run), &mut |forms| run.ask(forms))?;
@@ -190,14 +197,16 @@ impl ActiveBox {
 
     /// The frame of a flat near the box in which the sample meets. If no interval can be cut any more, it
     /// also helps just to leave out the coordinates that the sample lacks: the rest may be far smaller.
-    fn find_frame(&mut self, run: &Run, sample: &Sample, stuck: bool) -> Flow<Option<Frame>> {
-        let (bounds, most) = (IntegerBox::new(&self.cuboid), Sample::size(run, 8));
+    fn find_frame(&mut self, run: &EngineRun, sample: &Sample, stuck: bool) -> Flow<Option<Frame>> {
+        let bounds = IntegerBox::new(&self.cuboid);
+        let most = Sample::size(run, 8);
         let ranks = sample.ranks.iter().step_by(sample.ranks.len().div_ceil(2 * most).max(1));
         let mut rows: Vec<_> = ranks.map(|&rank| run.problem.row(rank)).collect();
-        let (dimension, allowance) = (run.problem.dimension(), flat_allowance(run));
-        let take = |_| Ok::<_, Stop>(RowChoice::Take);
+        let dimension = run.problem.dimension();
+        let allowance = flat_allowance(run);
+
         loop {
-            let Some(flat) = Flat::through(&rows, dimension, allowance, &run.watch, take)? else {
+            let Some(flat) = Flat::through_all(&rows, dimension, allowance, &run.watch)? else {
                 self.next_flat_attempt = 2.0 * self.wasted;
                 return Ok(None);
             };

@@ -2,20 +2,21 @@
 
 use super::sample::MAX_SAMPLE_TERMS;
 use crate::cell::zoom::RangeSearch;
-use crate::engine::run::Run;
+use crate::engine::run::EngineRun;
 use crate::error::Error;
 
 /// The largest exponent of a threshold. A value that is further than this from the scale needs a new scale.
+/// It is a quarter of the proof format's limit, since a cut may be twice as fine as a threshold.
 const MAX_EXPONENT: usize = 1 << 18;
-/// The time of one binary search in a range search.
+/// The time of one binary search in a range search. A rough estimate.
 const SECONDS_PER_LOOKUP: f64 = 1e-7;
-/// The time to add one term of a listed row or a table entry, over all passes.
+/// The time to add one term of a listed row or a table entry, over all passes. A rough estimate.
 const SECONDS_PER_TERM: f64 = 3e-7;
-/// A listed row is held in a few lists at once.
+/// A listed row is held in a few lists at once. A rough estimate.
 const BYTES_PER_LISTED_ROW: f64 = 32.0;
-/// The memory of the samples, for each coordinate and each term of a row.
+/// The memory of the samples, for each coordinate and each term of a row. A rough estimate.
 const SAMPLE_BYTES_PER_TERM: f64 = 400.0;
-/// About how many rows a range search lists in the end, for each coordinate.
+/// About how many rows a range search lists in the end, for each coordinate. A rough estimate.
 const LISTED_PER_COORDINATE: f64 = 64.0;
 
 #[derive(Clone, Copy)]
@@ -31,17 +32,23 @@ pub(super) struct Budget {
 
 impl Budget {
     /// Refuses a problem whose range search is too large.
-    pub(super) fn for_search(run: &Run, search: &RangeSearch, questions: u64) -> Result<Self, Error> {
+    pub(super) fn for_search(run: &EngineRun, search: &RangeSearch, questions: u64) -> Result<Self, Error> {
         let listed = LISTED_PER_COORDINATE * run.problem.dimension() as f64;
         Self::admit(run, listed, search.entries(), search.lookups(), questions)
     }
 
     /// Refuses a list of rows that is too long.
-    pub(super) fn for_list(run: &Run, rows: u64, questions: u64) -> Result<Self, Error> {
+    pub(super) fn for_list(run: &EngineRun, rows: u64, questions: u64) -> Result<Self, Error> {
         Self::admit(run, rows as f64, 0.0, 0.0, questions)
     }
 
-    fn admit(run: &Run, listed: f64, entries: f64, lookups: f64, questions: u64) -> Result<Self, Error> {
+    fn admit(
+        run: &EngineRun,
+        listed: f64,
+        entries: f64,
+        lookups: f64,
+        questions: u64,
+    ) -> Result<Self, Error> {
         let dimension = run.problem.dimension() as f64;
         let terms = run.problem.k().map_or(dimension, |k| k as f64);
         // A few copies of the box are entries too.
@@ -49,9 +56,12 @@ impl Budget {
         let samples = dimension * (SAMPLE_BYTES_PER_TERM * terms).min(MAX_SAMPLE_TERMS as f64);
         let bytes = 2.0 * entries * RangeSearch::entry_bytes(128) + BYTES_PER_LISTED_ROW * listed + samples;
         run.admit(bytes, SECONDS_PER_LOOKUP * lookups + SECONDS_PER_TERM * terms * (listed + entries))?;
-        let fits = |bits: &usize| 2.0 * entries * RangeSearch::entry_bytes(*bits) <= run.memory as f64;
-        let bits = (7..=(4 * MAX_EXPONENT).ilog2()).map(|power| 1 << power).take_while(fits).last();
-        Ok(Budget { questions, bits: bits.unwrap_or(128), leaves_stalls: false })
+        let fits = |bits: usize| 2.0 * entries * RangeSearch::entry_bytes(bits) <= run.memory as f64;
+        let mut bits = 128;
+        while bits < 4 * MAX_EXPONENT && fits(2 * bits) {
+            bits *= 2;
+        }
+        Ok(Budget { questions, bits, leaves_stalls: false })
     }
 
     /// An end has up to this many bits before the point and twice as many after it. That leaves some for tags.
@@ -60,7 +70,7 @@ impl Budget {
     }
 }
 
-/// The machine words of arithmetic that finding a flat may take.
-pub(super) fn flat_allowance(run: &Run) -> u64 {
+/// The machine words of arithmetic that finding a flat may take. The amount is a guess.
+pub(super) fn flat_allowance(run: &EngineRun) -> u64 {
     (run.memory / 8).min((1 << 27) + (1 << 12) * run.problem.dimension() as u64)
 }

@@ -9,11 +9,11 @@ use super::sample::Sample;
 use super::zeros;
 use crate::cell::zoom::IntegerBox;
 use crate::engine::rounds;
-use crate::engine::run::{Flow, Run};
+use crate::engine::run::{EngineRun, Flow};
 use crate::problem::{Rank, RowSet};
 use crate::proof::step::Step;
 
-/// With up to this many rows for each coordinate, a box can cost more than asking them all.
+/// With up to this many rows for each coordinate, a box can cost more than asking them all. A guess.
 pub(super) const ROWS_NOT_WORTH_A_BOX: u64 = 12;
 
 /// Open rows, and a box whose frame carries them.
@@ -22,9 +22,9 @@ pub(super) struct Task {
     pub(super) open: RowSet,
 }
 
-/// Zooms on each task while that pays, and gives the rows left open, with `others`. Each box is a round.
-pub(super) fn narrow(run: &mut Run, mut tasks: Vec<Task>, others: RowSet) -> Flow<RowSet> {
-    let mut left = others.slice(0, usize::MAX).into_owned();
+/// Zooms on each task while that saves questions, and gives the rows left open, with `others`. Each box is a round.
+pub(super) fn narrow(run: &mut EngineRun, mut tasks: Vec<Task>, others: RowSet) -> Flow<RowSet> {
+    let mut left = others.to_vec();
     while let Some(task) = tasks.pop() {
         shrink(run, task, &mut tasks, &mut left)?;
         run.end_round(left.len() as u64 + tasks.iter().map(|task| task.open.len()).sum::<u64>());
@@ -34,9 +34,9 @@ pub(super) fn narrow(run: &mut Run, mut tasks: Vec<Task>, others: RowSet) -> Flo
     Ok(RowSet::Listed(left))
 }
 
-/// Cuts one box as long as that pays. What it leaves open goes to new `tasks`, or to `left`.
+/// Cuts one box as long as that saves questions. What it leaves open goes to new `tasks`, or to `left`.
 fn shrink(
-    run: &mut Run,
+    run: &mut EngineRun,
     Task { mut active, mut open }: Task,
     tasks: &mut Vec<Task>,
     left: &mut Vec<Rank>,
@@ -51,7 +51,8 @@ fn shrink(
         let sample = Sample::of_list(run, &open);
         if active.is_losing(sample.open()) && zeros::are_common(run, &sample)? {
             let Some(rest) = zeros::settle(run, &open, &sample)? else { break };
-            (goes_on, open) = (rest.len() < open.len(), rest);
+            goes_on = rest.len() < open.len();
+            open = rest;
             active.restart();
             continue;
         }
@@ -63,7 +64,8 @@ fn shrink(
                 if carried.len() > uncarried.len() {
                     // If a box in the frame is not worth its cost, no more cuts in this one are either.
                     if let Some(active) = active.descend(run, frame, carried.len() as f64)? {
-                        (inner, open) = (Some(Task { active, open: carried }), uncarried);
+                        inner = Some(Task { active, open: carried });
+                        open = uncarried;
                     }
                     break;
                 }
@@ -84,7 +86,8 @@ fn shrink(
 }
 
 /// Settles what the box settles, and gives the other rows of `open`.
-pub(super) fn sift(run: &mut Run, active: &ActiveBox, open: &RowSet) -> Flow<RowSet> {
-    let (problem, bounds) = (run.problem, IntegerBox::new(&active.cuboid));
+pub(super) fn sift(run: &mut EngineRun, active: &ActiveBox, open: &RowSet) -> Flow<RowSet> {
+    let problem = run.problem;
+    let bounds = IntegerBox::new(&active.cuboid);
     rounds::sift(run, open, &[], |ranks| ranks.iter().map(|&rank| bounds.sign(&problem.row(rank))).collect())
 }

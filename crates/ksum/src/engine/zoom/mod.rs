@@ -14,12 +14,10 @@ mod sample;
 mod searched;
 mod zeros;
 
-use std::iter::successors;
-
 use rand::seq::SliceRandom;
 
 use super::direct;
-use super::run::{Flow, Run};
+use super::run::{EngineRun, Flow};
 use crate::cell::zoom::RangeSearch;
 use crate::problem::{RowSet, Sum};
 use crate::proof::step::Step;
@@ -28,7 +26,7 @@ use budget::Budget;
 pub(super) use isotropic::narrow as narrow_isotropic;
 use listed::ROWS_NOT_WORTH_A_BOX;
 
-/// Each search for a first solution takes this many times the variables of the last.
+/// Each search for a first solution takes this many times the variables of the last. A guess.
 const PROBE_GROWTH: usize = 3;
 
 /// What to do when cuts stall, and the open rows meet in no flat.
@@ -39,13 +37,13 @@ pub(super) enum OnStall {
     Leave,
 }
 
-pub(super) fn decide(run: &mut Run) -> Flow<()> {
+pub(super) fn decide(run: &mut EngineRun) -> Flow<()> {
     let open = narrow(run, u64::MAX, OnStall::KeepCutting)?;
     direct::settle(run, &open)
 }
 
-/// Zooms while that pays, or until the run has asked about `questions`. Gives the rows left open.
-pub(super) fn narrow(run: &mut Run, questions: u64, on_stall: OnStall) -> Flow<RowSet> {
+/// Zooms while that saves questions, or until the run has asked about `questions`. Gives the rows left open.
+pub(super) fn narrow(run: &mut EngineRun, questions: u64, on_stall: OnStall) -> Flow<RowSet> {
     let problem = run.problem;
     if problem.hyperplane_count() <= ROWS_NOT_WORTH_A_BOX * problem.dimension() as u64 {
         return Ok(problem.every_row());
@@ -59,7 +57,9 @@ pub(super) fn narrow(run: &mut Run, questions: u64, on_stall: OnStall) -> Flow<R
     let budget = Budget { leaves_stalls: on_stall == OnStall::Leave, ..budget };
     let mut order = variables.clone();
     order.shuffle(&mut run.rng);
-    if let Some(sum) = problem.sum().filter(|_| !run.options.all) {
+    if !run.options.all
+        && let Some(sum) = problem.sum()
+    {
         probe(run, sum, &order, budget)?;
     }
     let active = ActiveBox::outermost(run, &order, budget)?;
@@ -78,10 +78,13 @@ pub(super) fn narrow(run: &mut Run, questions: u64, on_stall: OnStall) -> Flow<R
 /// Looks for a first solution among the first few variables of `order`, then among more. Where solutions
 /// are many, that spares nearly all questions. Where there are none it wastes few: each box starts with
 /// the questions of the last, whose answers are remembered.
-fn probe(run: &mut Run, sum: &Sum, order: &[usize], budget: Budget) -> Flow<()> {
-    let smaller = |size: &usize| Some(size / PROBE_GROWTH);
-    let sizes: Vec<_> =
-        successors(smaller(&sum.n), smaller).take_while(|&size| size >= 2 * sum.k + 4).collect();
+fn probe(run: &mut EngineRun, sum: &Sum, order: &[usize], budget: Budget) -> Flow<()> {
+    let mut sizes = Vec::new();
+    let mut size = sum.n / PROBE_GROWTH;
+    while size >= 2 * sum.k + 4 {
+        sizes.push(size);
+        size /= PROBE_GROWTH;
+    }
     // Each probe takes nearly as many batches as the whole run.
     let most = if run.options.few_batches { 1 } else { sizes.len() };
     for &size in sizes.iter().take(most).rev() {

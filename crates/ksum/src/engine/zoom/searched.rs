@@ -10,13 +10,13 @@ use super::active_box::{Action, ActiveBox};
 use super::listed::{self, Task};
 use super::sample::Sample;
 use crate::cell::zoom::{CutGoal, IntegerBox, RangeSearch, TaggedIntervals, Tags, Thinning};
-use crate::engine::run::{Flow, Run};
+use crate::engine::run::{EngineRun, Flow};
 use crate::error::{Error, Stop};
 use crate::number::Sign;
 use crate::problem::{Rank, RowSet, Sum};
 use crate::proof::boxes::{Cuboid, Frame};
 
-/// The open tuples are listed once there are this few for each coordinate.
+/// The open tuples are listed once there are this few for each coordinate. A guess.
 const LISTED_PER_COORDINATE: f64 = 32.0;
 
 struct SearchedBox<'a> {
@@ -35,7 +35,7 @@ struct SearchedBox<'a> {
 
 /// Gives the tuples that are left, and the boxes that show all others not to be zero.
 pub(super) fn narrow(
-    run: &mut Run,
+    run: &mut EngineRun,
     search: &RangeSearch,
     active: ActiveBox,
 ) -> Flow<(Vec<Task>, Vec<Cuboid>)> {
@@ -51,14 +51,17 @@ pub(super) fn narrow(
     let SearchedBox { mut active, mut cuboids, mut tasks, .. } = searched;
     active.restart();
     cuboids.push(active.cuboid.clone());
-    cuboids.iter().try_for_each(|cuboid| check_known_rows(run, cuboid))?;
+    for cuboid in &cuboids {
+        check_known_rows(run, cuboid)?;
+    }
     tasks.push(Task { active, open });
     Ok((tasks, cuboids))
 }
 
 /// Fails if the box gives another sign to a row whose sign is known. A range search never visits such a row.
-fn check_known_rows(run: &Run, cuboid: &Cuboid) -> Result<(), Error> {
-    let (bounds, remainders) = (IntegerBox::new(cuboid), cuboid.frame.as_ref().map(Frame::remainders));
+fn check_known_rows(run: &EngineRun, cuboid: &Cuboid) -> Result<(), Error> {
+    let bounds = IntegerBox::new(cuboid);
+    let remainders = cuboid.frame.as_ref().map(Frame::remainders);
     let differs = |(rank, sign): (Rank, Sign)| {
         let row = run.problem.row(rank);
         let is_carried = remainders.as_ref().is_none_or(|remainders| Frame::carries(remainders, &row));
@@ -69,8 +72,9 @@ fn check_known_rows(run: &Run, cuboid: &Cuboid) -> Result<(), Error> {
 
 /// Looks for a solution among the search's tuples: halves while that works, and asks at most `most` of the
 /// rest.
-pub(super) fn probe(run: &mut Run, search: &RangeSearch, active: ActiveBox, most: usize) -> Flow<()> {
-    let (mut searched, mut guess) = (SearchedBox::new(run, search, active), search.tuples());
+pub(super) fn probe(run: &mut EngineRun, search: &RangeSearch, active: ActiveBox, most: usize) -> Flow<()> {
+    let mut searched = SearchedBox::new(run, search, active);
+    let mut guess = search.tuples();
     loop {
         let mut sample = searched.sample(run, guess)?;
         searched.drop_zeros(run, &mut sample)?;
@@ -80,13 +84,15 @@ pub(super) fn probe(run: &mut Run, search: &RangeSearch, active: ActiveBox, most
             || !active.cut(run, active.plan(run, &sample, CutGoal::HalveOnly), guess)?
         {
             let stride = sample.ranks.len().div_ceil(most).max(1);
-            return run.ask_rows(&sample.ranks.into_iter().step_by(stride).collect::<Vec<_>>()).map(drop);
+            let ranks: Vec<_> = sample.ranks.into_iter().step_by(stride).collect();
+            run.ask_rows(&ranks)?;
+            return Ok(());
         }
     }
 }
 
 impl<'a> SearchedBox<'a> {
-    fn new(run: &Run, search: &'a RangeSearch<'a>, active: ActiveBox) -> Self {
+    fn new(run: &EngineRun, search: &'a RangeSearch<'a>, active: ActiveBox) -> Self {
         SearchedBox {
             search,
             sum: search.sum(),
@@ -99,7 +105,7 @@ impl<'a> SearchedBox<'a> {
     }
 
     /// Cuts and descends until the open rows are few, or must be listed all the same.
-    fn shrink(&mut self, run: &mut Run) -> Flow<()> {
+    fn shrink(&mut self, run: &mut EngineRun) -> Flow<()> {
         let few = (LISTED_PER_COORDINATE * run.problem.dimension() as f64).min(self.room as f64 / 4.0);
         let mut guess = self.search.tuples();
         while guess > few {
@@ -107,7 +113,7 @@ impl<'a> SearchedBox<'a> {
             guess = sample.open();
             self.drop_zeros(run, &mut sample)?;
             let spent = run.queries() >= self.active.budget.questions;
-            if sample.open() <= few || spent && guess < self.room as f64 / 2.0 {
+            if sample.open() <= few || (spent && guess < self.room as f64 / 2.0) {
                 break;
             }
             let plan = match self.active.choose(run, &sample)? {
@@ -133,14 +139,16 @@ impl<'a> SearchedBox<'a> {
     }
 
     /// Samples the open rows, of which there are about `guess` or fewer.
-    fn sample(&self, run: &mut Run, mut guess: f64) -> Flow<Sample> {
-        let (wanted, mut may_retry) = (Sample::size(run, 8), true);
+    fn sample(&self, run: &mut EngineRun, mut guess: f64) -> Flow<Sample> {
+        let wanted = Sample::size(run, 8);
+        let mut may_retry = true;
         loop {
             let thinning = self.search.thinning(guess, wanted as f64);
             let (ranks, complete) = self.list(run, None, thinning, 16 * wanted)?;
             let sample = Sample { ranks, weight: thinning.weight() };
             if !complete && guess < self.search.tuples() {
-                (guess, may_retry) = (16.0 * guess, false);
+                guess *= 16.0;
+                may_retry = false;
             } else if may_retry && sample.ranks.len() < wanted / 4 && sample.weight > 1.0 {
                 guess = sample.open().clamp(guess / 64.0, guess / 2.0);
             } else {
@@ -150,8 +158,9 @@ impl<'a> SearchedBox<'a> {
     }
 
     /// Rows that the box shows to be zero need no cuts. They are listed at the end, unless one is enough.
-    fn drop_zeros(&self, run: &mut Run, sample: &mut Sample) -> Flow<()> {
-        let (problem, bounds) = (run.problem, IntegerBox::new(&self.active.cuboid));
+    fn drop_zeros(&self, run: &mut EngineRun, sample: &mut Sample) -> Flow<()> {
+        let problem = run.problem;
+        let bounds = IntegerBox::new(&self.active.cuboid);
         let zeros: Vec<_> =
             sample.ranks.extract_if(.., |rank| bounds.sign(&problem.row(*rank)).is_some()).collect();
         match zeros.first() {
@@ -161,7 +170,7 @@ impl<'a> SearchedBox<'a> {
     }
 
     /// Goes on in `frame`, unless too many of the `open` rows lie outside it or a box is not worth it.
-    fn descend(&mut self, run: &mut Run, frame: Frame, tags: &Tags, open: f64) -> Flow<bool> {
+    fn descend(&mut self, run: &mut EngineRun, frame: Frame, tags: &Tags, open: f64) -> Flow<bool> {
         let most = (self.room / 4).min(open as usize / 2);
         let (uncarried, complete) = self.list(run, Some(tags), Thinning::NONE, most)?;
         let carried = open - uncarried.len() as f64;
@@ -181,7 +190,7 @@ impl<'a> SearchedBox<'a> {
     /// not carry.
     fn list(
         &self,
-        run: &mut Run,
+        run: &mut EngineRun,
         inner: Option<&Tags>,
         thinning: Thinning,
         most: usize,

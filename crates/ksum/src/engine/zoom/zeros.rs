@@ -7,7 +7,7 @@ use super::budget::flat_allowance;
 use super::sample::Sample;
 use crate::cell::zoom::{Flat, RowChoice};
 use crate::engine::rounds;
-use crate::engine::run::{Flow, Run};
+use crate::engine::run::{EngineRun, Flow};
 use crate::error::Stop;
 use crate::form::Linear;
 use crate::number::Sign;
@@ -16,7 +16,7 @@ use crate::proof::boxes::Cuboid;
 use crate::proof::step::Step;
 
 /// Asks a few of the sample's rows, and tells whether most are zero.
-pub(super) fn are_common(run: &mut Run, sample: &Sample) -> Flow<bool> {
+pub(super) fn are_common(run: &mut EngineRun, sample: &Sample) -> Flow<bool> {
     let ranks = rounds::sample(run, &RowSet::Listed(sample.ranks.clone()), 4);
     let mut misses = 0;
     for pair in ranks.chunks(if run.options.few_batches { 4 } else { 2 }) {
@@ -30,12 +30,14 @@ pub(super) fn are_common(run: &mut Run, sample: &Sample) -> Flow<bool> {
 
 /// Asks each row of the sample that the zeros so far do not span, and settles all the open rows that they
 /// span. Gives the rest, or `None` if the arithmetic is too much.
-pub(super) fn settle(run: &mut Run, open: &RowSet, sample: &Sample) -> Flow<Option<RowSet>> {
-    let (dimension, rows) = (run.problem.dimension(), sample.rows(run));
+pub(super) fn settle(run: &mut EngineRun, open: &RowSet, sample: &Sample) -> Flow<Option<RowSet>> {
+    let dimension = run.problem.dimension();
+    let rows = sample.rows(run);
     let mut others = Vec::new();
-    let flat = match run.options.few_batches {
-        true => zero_flat_in_batches(run, &rows, &sample.ranks, &mut others)?,
-        false => zero_flat(run, &rows, &sample.ranks, &mut others)?,
+    let flat = if run.options.few_batches {
+        zero_flat_in_batches(run, &rows, &sample.ranks, &mut others)?
+    } else {
+        zero_flat(run, &rows, &sample.ranks, &mut others)?
     };
     let Some(frame) = flat.and_then(Flat::into_frame) else { return Ok(None) };
     let (spanned, rest) = rounds::partition(run, &frame, open)?;
@@ -48,8 +50,14 @@ pub(super) fn settle(run: &mut Run, open: &RowSet, sample: &Sample) -> Flow<Opti
 
 /// The flat of the rows that are zero. It asks them one at a time, and adds those that are not zero to
 /// `others`.
-fn zero_flat(run: &mut Run, rows: &[Linear], ranks: &[Rank], others: &mut Vec<Rank>) -> Flow<Option<Flat>> {
-    let (dimension, watch) = (run.problem.dimension(), run.watch.clone());
+fn zero_flat(
+    run: &mut EngineRun,
+    rows: &[Linear],
+    ranks: &[Rank],
+    others: &mut Vec<Rank>,
+) -> Flow<Option<Flat>> {
+    let dimension = run.problem.dimension();
+    let watch = run.watch.clone();
     Flat::through(rows, dimension, flat_allowance(run), &watch, |position| {
         if run.ask_rows(&[ranks[position]])? == [Sign::Zero] {
             return Ok(RowChoice::Take);
@@ -62,18 +70,23 @@ fn zero_flat(run: &mut Run, rows: &[Linear], ranks: &[Rank], others: &mut Vec<Ra
 
 /// Like [`zero_flat`], but each batch asks a whole basis, in the hope that all of it is zero.
 fn zero_flat_in_batches(
-    run: &mut Run,
+    run: &mut EngineRun,
     rows: &[Linear],
     ranks: &[Rank],
     others: &mut Vec<Rank>,
 ) -> Flow<Option<Flat>> {
+    /// The most bases to ask. A guess.
     const MAX_BATCHES: usize = 4;
-    let (dimension, watch, allowance) = (run.problem.dimension(), run.watch.clone(), flat_allowance(run));
+    let dimension = run.problem.dimension();
+    let watch = run.watch.clone();
+    let allowance = flat_allowance(run);
     let mut signs = vec![None; rows.len()];
     for _ in 0..MAX_BATCHES {
         let mut basis = Vec::new();
         Flat::through(rows, dimension, allowance, &watch, |position| {
-            basis.extend(signs[position].is_none().then_some(position));
+            if signs[position].is_none() {
+                basis.push(position);
+            }
             let may_be_zero = signs[position].is_none_or(|sign| sign == Sign::Zero);
             Ok::<_, Stop>(if may_be_zero { RowChoice::Take } else { RowChoice::Skip })
         })?;
@@ -81,7 +94,9 @@ fn zero_flat_in_batches(
         let others_before = others.len();
         for (position, sign) in basis.into_iter().zip(run.ask_rows(&asked)?) {
             signs[position] = Some(sign);
-            others.extend((sign != Sign::Zero).then_some(ranks[position]));
+            if sign != Sign::Zero {
+                others.push(ranks[position]);
+            }
         }
         if others.len() == others_before {
             break;
@@ -89,5 +104,5 @@ fn zero_flat_in_batches(
     }
     let zeros =
         rows.iter().zip(signs).filter(|(_, sign)| *sign == Some(Sign::Zero)).map(|(row, _)| row.clone());
-    Flat::through(&zeros.collect::<Vec<_>>(), dimension, allowance, &watch, |_| Ok(RowChoice::Take))
+    Ok(Flat::through_all(&zeros.collect::<Vec<_>>(), dimension, allowance, &watch)?)
 }

@@ -13,9 +13,9 @@ use crate::locate::block::places;
 use crate::locate::bounds::{box_error, cube_vector_error};
 use crate::locate::exact::{Vector, Vectors};
 use crate::locate::face::Face;
-use crate::locate::tally::{Share, Tally};
+use crate::locate::tally::{PointTally, Share};
 
-/// How many nodes ahead of the one being tested are prefetched.
+/// How many nodes ahead of the one being tested are prefetched. A guess.
 const PREFETCH_DISTANCE: usize = 8;
 
 /// Walks a tree for one point after another, and keeps its buffers between them.
@@ -45,6 +45,7 @@ thread_local! {
 
 impl Drop for BoxSearch<'_> {
     fn drop(&mut self) {
+        /// Larger buffers are freed, so that an idle thread holds little memory. A guess.
         const MOST_KEPT: usize = 1 << 16;
         if self.buffers.open.capacity() + self.buffers.doubts.capacity() <= MOST_KEPT {
             // A thread that is ending has no thread-local values.
@@ -68,7 +69,7 @@ impl<'a> BoxSearch<'a> {
         point: Vector,
         rounded: &[f32],
         max_tests: u64,
-    ) -> Option<Tally> {
+    ) -> Option<PointTally> {
         let mut tally = self.walk(rounded, max_tests)?;
         let doubts = &mut self.buffers.doubts;
         doubts.extend(&self.tree.zeros);
@@ -81,6 +82,7 @@ impl<'a> BoxSearch<'a> {
 
     /// The mean number of tests for a few points from all over.
     pub(in crate::locate) fn typical_tests(&mut self) -> f64 {
+        /// A guess.
         const POINTS: u32 = 16;
         let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(0);
         let tests = |_| {
@@ -92,7 +94,7 @@ impl<'a> BoxSearch<'a> {
     }
 
     /// Tallies all the hyperplanes that singles can settle, and lists the others in `doubts`.
-    fn walk(&mut self, point: &[f32], max_tests: u64) -> Option<Tally> {
+    fn walk(&mut self, point: &[f32], max_tests: u64) -> Option<PointTally> {
         // A constant dimension unrolls the inner loops.
         dispatch!(self.backend, simd => match point.len() {
             3 => self.walk_with(simd, &point[..3], max_tests),
@@ -102,9 +104,10 @@ impl<'a> BoxSearch<'a> {
     }
 
     #[inline(always)]
-    fn walk_with<S: Simd>(&mut self, simd: S, point: &[f32], max_tests: u64) -> Option<Tally> {
-        let (tree, Buffers { open, leaves, in_doubt, doubts }) = (self.tree, &mut self.buffers);
-        let mut tally = Tally { share: tree.flipped, ..Tally::default() };
+    fn walk_with<S: Simd>(&mut self, simd: S, point: &[f32], max_tests: u64) -> Option<PointTally> {
+        let tree = self.tree;
+        let Buffers { open, leaves, in_doubt, doubts } = &mut self.buffers;
+        let mut tally = PointTally { share: tree.flipped, ..PointTally::default() };
         leaves.clear();
         doubts.clear();
         let mut end = 0;
@@ -120,7 +123,8 @@ impl<'a> BoxSearch<'a> {
                 let (nodes, children) = open[start..].split_at_mut(end - start);
                 let count =
                     test_boxes(simd, (level, nodes), (point, chart.pivot), &mut tally.share, children);
-                (start, end) = (end, end + count);
+                start = end;
+                end += count;
             }
             tally.tests += lanes_in_use(&chart.leaves, &open[start..end]);
             leaves.push((start, end));
@@ -151,17 +155,23 @@ fn test_boxes<S: Simd>(
     total: &mut Share,
     cut: &mut [u32],
 ) -> usize {
-    let (dimension, error) = (point.len() - 1, box_error(point.len()));
+    let dimension = point.len() - 1;
+    let error = box_error(point.len());
     let stride = 2 * dimension + FACE_WORDS + 1;
-    let (lane_numbers, mut count) = (u32x16::from_fn(simd, |lane| lane as u32), 0);
-    let (mut sums, mut positives) = ([u32x16::splat(simd, 0); FACE_WORDS], u32x16::splat(simd, 0));
-    nodes.iter().take(PREFETCH_DISTANCE).for_each(|&index| prefetch(node(level, index, stride)));
+    let lane_numbers = u32x16::from_fn(simd, |lane| lane as u32);
+    let mut count = 0;
+    let mut sums = [u32x16::splat(simd, 0); FACE_WORDS];
+    let mut positives = u32x16::splat(simd, 0);
+    for &index in nodes.iter().take(PREFETCH_DISTANCE) {
+        prefetch(node(level, index, stride));
+    }
     for (at, &index) in nodes.iter().enumerate() {
         if let Some(&later) = nodes.get(at + PREFETCH_DISTANCE) {
             prefetch(node(level, later, stride));
         }
         let (sides, shares) = node(level, index, stride).split_at(2 * dimension);
-        let (mut value, mut reach) = (f32x16::splat(simd, point[pivot]), f32x16::splat(simd, error));
+        let mut value = f32x16::splat(simd, point[pivot]);
+        let mut reach = f32x16::splat(simd, error);
         for axis in 0..dimension {
             let coordinate = point[axis + usize::from(axis >= pivot)];
             value += singles(simd, &sides[2 * axis]) * coordinate;
@@ -190,9 +200,12 @@ fn test_leaves<S: Simd>(
     total: &mut Share,
     in_doubt: &mut [u16],
 ) -> bool {
-    let (dimension, error) = (point.len() - 1, cube_vector_error(point.len()));
-    let (stride, mut sums) = (dimension + FACE_WORDS, [u32x16::splat(simd, 0); FACE_WORDS]);
-    let (mut count, mut any_in_doubt) = (0u32, 0);
+    let dimension = point.len() - 1;
+    let error = cube_vector_error(point.len());
+    let stride = dimension + FACE_WORDS;
+    let mut sums = [u32x16::splat(simd, 0); FACE_WORDS];
+    let mut count = 0u32;
+    let mut any_in_doubt = 0;
     for (at, (&index, in_doubt)) in leaves.iter().zip(in_doubt).enumerate() {
         if let Some(&later) = leaves.get(at + PREFETCH_DISTANCE) {
             prefetch(node(&chart.leaves, later, stride));
@@ -205,7 +218,8 @@ fn test_leaves<S: Simd>(
         let is_positive = value.simd_gt(error);
         sums = add_where(simd, is_positive, keys, sums);
         // Each positive lane counts 1, or −1 if it is flipped.
-        let (positive, flips) = (is_positive.to_bitmask(), u64::from(chart.flips[index as usize]));
+        let positive = is_positive.to_bitmask();
+        let flips = u64::from(chart.flips[index as usize]);
         count = count
             .wrapping_add((positive & !flips).count_ones())
             .wrapping_sub((positive & flips).count_ones());
@@ -240,10 +254,13 @@ fn list_doubts(
 /// comparisons would take longer than their exact tests.
 fn sort(numbers: &mut Vec<u32>, end: usize) {
     if numbers.len() <= 16 + end / 512 {
-        return numbers.sort_unstable();
+        numbers.sort_unstable();
+        return;
     }
     let mut sets = vec![0u64; end.div_ceil(64)];
-    numbers.drain(..).for_each(|number| sets[number as usize / 64] |= 1 << (number % 64));
+    for number in numbers.drain(..) {
+        sets[number as usize / 64] |= 1 << (number % 64);
+    }
     for (word, set) in sets.into_iter().enumerate() {
         numbers.extend(places(set).map(|place| (64 * word + place) as u32));
     }

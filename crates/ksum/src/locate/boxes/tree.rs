@@ -102,6 +102,7 @@ impl BoxTree {
 
 /// Orders the items so that each node of a complete tree over them holds neighbours.
 fn arrange(vectors: &CubeVectors, items: &mut [Item], threads: &Threads, watch: &Watch) -> Result<(), Stop> {
+    /// Fewer items stay on one thread. A guess.
     const ITEMS_WORTH_A_THREAD: usize = 1 << 13;
     if items.len() <= FANOUT {
         // The order within a leaf is free. This one does not depend on how the standard library selects.
@@ -109,8 +110,8 @@ fn arrange(vectors: &CubeVectors, items: &mut [Item], threads: &Threads, watch: 
         return Ok(());
     }
     let child_size = FANOUT.pow((items.len() - 1).ilog(FANOUT));
-    let (count, is_large) =
-        (items.len().div_ceil(child_size) / 2 * child_size, items.len() > ITEMS_WORTH_A_THREAD);
+    let count = items.len().div_ceil(child_size) / 2 * child_size;
+    let is_large = items.len() > ITEMS_WORTH_A_THREAD;
     vectors.split(items, &vectors.bounds(items), count);
     let halves: [_; 2] = items.split_at_mut(count).into();
     if is_large {
@@ -124,16 +125,21 @@ impl Duals {
     fn new(hyperplanes: Vectors, frame: &Frame, order: impl Iterator<Item = usize>) -> Self {
         let width = hyperplanes.width();
         let mut entries = vec![0.0; hyperplanes.len() * width];
-        let (mut is_flipped, mut pivots) = (vec![false; hyperplanes.len()], vec![None; hyperplanes.len()]);
+        let mut is_flipped = vec![false; hyperplanes.len()];
+        let mut pivots = vec![None; hyperplanes.len()];
         for (hyperplane, vector) in entries.chunks_exact_mut(width).enumerate() {
             frame.round_hyperplane(hyperplanes.get(hyperplane), vector);
             let Some(pivot) = largest(vector) else { continue };
             let divisor = vector[pivot];
-            vector.iter_mut().for_each(|entry| *entry /= divisor);
+            for entry in vector {
+                *entry /= divisor;
+            }
             // There are at most 2^16 columns.
-            (is_flipped[hyperplane], pivots[hyperplane]) = (divisor < 0.0, Some(pivot as u16));
+            is_flipped[hyperplane] = divisor < 0.0;
+            pivots[hyperplane] = Some(pivot as u16);
         }
-        let (mut charts, mut zeros) = (vec![Vec::new(); width], Vec::new());
+        let mut charts = vec![Vec::new(); width];
+        let mut zeros = Vec::new();
         for hyperplane in order {
             match pivots[hyperplane] {
                 Some(pivot) => charts[usize::from(pivot)].push(Item::new(hyperplane)),
@@ -152,16 +158,21 @@ impl Duals {
     }
 
     fn chart(&self, pivot: usize, items: &[Item], flipped: &mut Share) -> Chart {
-        let (dimension, leaf_count) = (self.vectors.width - 1, items.len().div_ceil(FANOUT));
+        let dimension = self.vectors.width - 1;
+        let leaf_count = items.len().div_ceil(FANOUT);
         let mut lanes = vec![UNUSED; leaf_count * (dimension + FACE_WORDS)];
-        let (mut flips, mut boxes) = (Vec::with_capacity(leaf_count), Vec::with_capacity(leaf_count));
+        let mut flips = Vec::with_capacity(leaf_count);
+        let mut boxes = Vec::with_capacity(leaf_count);
         for (items, leaf) in items.chunks(FANOUT).zip(lanes.chunks_exact_mut(dimension + FACE_WORDS)) {
-            let (bounds, mut total, mut flip_bits) = (self.vectors.bounds(items), Share::default(), 0);
+            let bounds = self.vectors.bounds(items);
+            let mut total = Share::default();
+            let mut flip_bits = 0;
             for (lane, &item) in items.iter().enumerate() {
                 let mut share = Share::of(item.position(), Sign::Positive);
                 if self.is_flipped[item.position()] {
                     flipped.add(share);
-                    (share, flip_bits) = (share.negated(), flip_bits | 1 << lane);
+                    share = share.negated();
+                    flip_bits |= 1 << lane;
                 }
                 total.add(share);
                 let coordinates = without(pivot, self.vectors.get(item).iter()).map(|entry| entry.to_bits());
@@ -184,9 +195,11 @@ impl Duals {
 /// The nodes that hold these boxes, and the box of each of those nodes.
 fn level_over(boxes: &[(Bounds, Share)], pivot: usize, dimension: usize) -> (Level, Vec<(Bounds, Share)>) {
     let stride = 2 * dimension + FACE_WORDS + 1;
-    let (mut lanes, mut parents) = (vec![UNUSED; boxes.len().div_ceil(FANOUT) * stride], Vec::new());
+    let mut lanes = vec![UNUSED; boxes.len().div_ceil(FANOUT) * stride];
+    let mut parents = Vec::new();
     for (children, node) in boxes.chunks(FANOUT).zip(lanes.chunks_exact_mut(stride)) {
-        let (mut outer, mut total) = (Bounds::empty(dimension + 1), Share::default());
+        let mut outer = Bounds::empty(dimension + 1);
+        let mut total = Share::default();
         for (lane, (bounds, share)) in children.iter().enumerate() {
             let sides = without(pivot, bounds.sides()).flatten().map(f32::to_bits);
             fill_lane(node, lane, sides.chain(share.face.0).chain([share.positive]));
@@ -203,5 +216,7 @@ fn without<T>(pivot: usize, columns: impl Iterator<Item = T>) -> impl Iterator<I
 }
 
 fn fill_lane(node: &mut [Lanes], lane: usize, words: impl Iterator<Item = u32>) {
-    words.enumerate().for_each(|(line, word)| node[line].0[lane] = word);
+    for (line, word) in words.enumerate() {
+        node[line].0[lane] = word;
+    }
 }

@@ -18,12 +18,12 @@ use crate::message::{Estimate, Message, MessageKind, Setting};
 use crate::number::Sign;
 use crate::words::format_bytes;
 
-/// The longest list in a leaf of the full tree.
+/// The longest list in a leaf of the full tree. A guess.
 pub(in crate::locate) const LEAF_LIST: usize = 64;
 /// A prism has 2^d corners, and the digits of a wall double with each dimension.
 const MAX_CUT_DIMENSION: usize = 8;
 
-pub(in crate::locate) struct Cutter<'a> {
+pub(in crate::locate) struct CuttingBuilder<'a> {
     hyperplanes: Vectors<'a>,
     watch: &'a Watch,
     seed: u64,
@@ -32,7 +32,7 @@ pub(in crate::locate) struct Cutter<'a> {
 }
 
 /// A node that has not been stored yet.
-struct Cell {
+struct PendingNode {
     prism: Prism,
     list: Vec<u32>,
     /// The share of the hyperplanes that this prism and its ancestors settle.
@@ -40,18 +40,19 @@ struct Cell {
     touches: Vec<Touch>,
 }
 
-impl<'a> Cutter<'a> {
+impl<'a> CuttingBuilder<'a> {
     pub(in crate::locate) fn new(hyperplanes: Vectors<'a>, seed: u64, watch: &'a Watch) -> Self {
         let mut order: Vec<u32> = (0..hyperplanes.len() as u32).collect();
         order.shuffle(&mut ChaCha8Rng::seed_from_u64(seed));
-        Cutter { hyperplanes, watch, seed, order }
+        CuttingBuilder { hyperplanes, watch, seed, order }
     }
 
     /// The tree with at most [`LEAF_LIST`] hyperplanes in each list. It is refused if it passes `budget` bytes.
     pub(in crate::locate) fn full_tree(&self, budget: u64) -> Result<Cutting, Error> {
         /// An estimate is seldom too high by this factor. Below it, only building the tree can tell.
         const ESTIMATE_SLACK: f64 = 1.5;
-        let (all, limit) = (self.order.len(), ESTIMATE_SLACK * budget as f64);
+        let all = self.order.len();
+        let limit = ESTIMATE_SLACK * budget as f64;
         if all <= LEAF_LIST {
             let list = (0..all as u32).collect();
             let mut tree = Cutting::new(self.hyperplanes.width());
@@ -70,10 +71,9 @@ impl<'a> Cutter<'a> {
             ));
         }
         // Some of the hyperplanes need less than all of them, and show a hopeless case sooner.
-        let counts = std::iter::successors(Some(4 * LEAF_LIST), |&count| {
-            (count < all).then(|| count.saturating_mul(4))
-        });
-        for count in counts.map(|count| count.min(all)) {
+        let mut count = LEAF_LIST;
+        while count < all {
+            count = count.saturating_mul(4).min(all);
             let (bytes, is_complete) = self.estimate(count, LEAF_LIST, 1, 30.0 * limit)?;
             if bytes > limit {
                 let part = if count == all { "it".into() } else { format!("{count} of them alone") };
@@ -92,31 +92,39 @@ impl<'a> Cutter<'a> {
     pub(in crate::locate) fn tree_within(&self, budget: u64) -> Result<Option<Cutting>, Stop> {
         /// Above this, no tree that fits in memory shortens the lists enough to be of use.
         const MAX_DIMENSION: usize = 4;
-        /// Lists shorter than this part of the hyperplanes take far more memory and save little time.
+        /// Lists shorter than this part of the hyperplanes take far more memory and save little time. A
+        /// guess.
         const SHORTEST_PART: usize = 128;
-        let (all, limit) = (self.order.len(), 0.8 * budget as f64);
+        let all = self.order.len();
+        let limit = 0.8 * budget as f64;
         let shortest = (all / SHORTEST_PART).max(LEAF_LIST.min(all / 3)).max(16);
         if all <= shortest || self.dimension() > MAX_DIMENSION {
             return Ok(None);
         }
         // A sample cannot show the size of a tree of only a few cuts, but such a tree is quick to try.
         let mut fitting = vec![all - 1, all - all.div_ceil(16)];
-        let lengths = std::iter::successors(Some(all - all / 8), |&length| Some(length / 3 * 2));
-        for length in lengths.take_while(|&length| length >= shortest) {
+        let mut length = all - all / 8;
+        while length >= shortest {
             // The shape of the tree depends on the ratio of the two lengths, so a sample shows it.
             let scale = length.div_ceil(LEAF_LIST);
             if self.estimate(all / scale, length / scale, scale, limit)?.0 > limit {
                 break;
             }
             fitting.push(length);
+            length = length / 3 * 2;
         }
-        fitting.into_iter().rev().find_map(|length| self.build(length, budget).transpose()).transpose()
+        for length in fitting.into_iter().rev() {
+            if let Some(tree) = self.build(length, budget)? {
+                return Ok(Some(tree));
+            }
+        }
+        Ok(None)
     }
 
     /// The tree with lists of at most `longest`, unless it passes `budget` bytes.
     fn build(&self, longest: usize, mut budget: u64) -> Result<Option<Cutting>, Stop> {
-        let (mut tree, mut waiting) =
-            (Cutting::new(self.hyperplanes.width()), vec![self.root(self.order.len())?]);
+        let mut tree = Cutting::new(self.hyperplanes.width());
+        let mut waiting = vec![self.root(self.order.len())?];
         while let Some(mut cell) = waiting.pop() {
             let wall = self.wall(&cell, longest);
             match budget.checked_sub(cell.bytes(wall.as_ref(), 1)) {
@@ -143,18 +151,22 @@ impl<'a> Cutter<'a> {
     /// It builds only a few nodes of each level, and weighs each by the number that it stands for. Nodes with
     /// long lists have the largest subtrees, so they are kept more often, with lower weights.
     fn estimate(&self, count: usize, longest: usize, scale: usize, limit: f64) -> Result<(f64, bool), Stop> {
+        /// The nodes that are built on each level. A guess.
         const NODES_PER_LEVEL: f64 = 48.0;
         let mut random = ChaCha8Rng::seed_from_u64(self.seed);
-        let (mut level, mut bytes) = (vec![(self.root(count)?, 1.0)], 0.0);
+        let mut level = vec![(self.root(count)?, 1.0)];
+        let mut bytes = 0.0;
         while !level.is_empty() && bytes <= limit {
-            let importance = |(cell, weight): &(Cell, f64)| {
+            let importance = |(cell, weight): &(PendingNode, f64)| {
                 (0..self.dimension().min(3))
                     .fold(*weight, |product, _| product * (cell.list.len() + 1) as f64)
             };
-            let (total, mut next) = (level.iter().map(importance).sum::<f64>(), Vec::new());
+            let total = level.iter().map(importance).sum::<f64>();
+            let mut next = Vec::new();
             for node in &level {
                 let chance = (NODES_PER_LEVEL * importance(node) / total).min(1.0);
-                let (cell, mut weight) = (&node.0, node.1);
+                let cell = &node.0;
+                let mut weight = node.1;
                 if cell.list.len() > longest {
                     if random.random::<f64>() >= chance {
                         continue;
@@ -191,33 +203,38 @@ impl<'a> Cutter<'a> {
         self.hyperplanes.width() - 1
     }
 
-    fn root(&self, count: usize) -> Result<Cell, Stop> {
+    fn root(&self, count: usize) -> Result<PendingNode, Stop> {
         self.cell(Prism::whole(self.dimension()), &self.order[..count], Share::default())
     }
 
     /// The wall that splits a cell, unless it is a leaf.
-    fn wall(&self, cell: &Cell, longest: usize) -> Option<Wall> {
-        (cell.list.len() > longest)
-            .then(|| cell.prism.first_wall(self.hyperplanes.get(cell.list[0] as usize)))
+    fn wall(&self, cell: &PendingNode, longest: usize) -> Option<Wall> {
+        if cell.list.len() <= longest {
+            return None;
+        }
+        Some(cell.prism.first_wall(self.hyperplanes.get(cell.list[0] as usize)))
     }
 
-    fn children(&self, parent: &Cell, wall: &Wall) -> Result<[Cell; 2], Stop> {
+    fn children(&self, parent: &PendingNode, wall: &Wall) -> Result<[PendingNode; 2], Stop> {
         let [negative, positive] =
             parent.prism.split(wall).map(|prism| self.cell(prism, &parent.list, parent.share));
         Ok([negative?, positive?])
     }
 
     /// Sorts `candidates` into those that cross `prism` and those that it settles, by their signs at its corners.
-    fn cell(&self, prism: Prism, candidates: &[u32], mut share: Share) -> Result<Cell, Stop> {
+    fn cell(&self, prism: Prism, candidates: &[u32], mut share: Share) -> Result<PendingNode, Stop> {
+        /// The hyperplanes between two checks of the limits. A guess.
         const CANDIDATES_PER_CHECK: usize = 4096;
         let corners: Vec<_> = prism.corners.view().iter().collect();
-        let (mut list, mut touching) = (Vec::with_capacity(candidates.len()), Vec::new());
+        let mut list = Vec::with_capacity(candidates.len());
+        let mut touching = Vec::new();
         let mut zeros = Vec::new();
         for candidates in candidates.chunks(CANDIDATES_PER_CHECK) {
             self.watch.check()?;
             for &hyperplane in candidates {
-                let (vector, mut has_positive, mut has_negative) =
-                    (self.hyperplanes.get(hyperplane as usize), false, false);
+                let vector = self.hyperplanes.get(hyperplane as usize);
+                let mut has_positive = false;
+                let mut has_negative = false;
                 zeros.clear();
                 for (at, &corner) in corners.iter().enumerate() {
                     let sign = vector.sign(corner);
@@ -249,11 +266,11 @@ impl<'a> Cutter<'a> {
                 is_positive,
             })
         });
-        Ok(Cell { touches: touches.collect(), prism, list, share })
+        Ok(PendingNode { touches: touches.collect(), prism, list, share })
     }
 }
 
-impl Cell {
+impl PendingNode {
     /// The memory that its node takes, if each hyperplane of a leaf's list stands for `scale`.
     fn bytes(&self, wall: Option<&Wall>, scale: usize) -> u64 {
         let content = wall.map_or(Content::Leaf(self.list.len() * scale), |wall| Content::Wall(&wall[..]));

@@ -51,7 +51,9 @@ impl Prism {
             corners.extend(open_sides.map(|(_, sign)| axis(column, sign)));
         }
         let mut vectors = IntegerVectors::with_capacity(width, corners.len());
-        corners.into_iter().for_each(|corner| vectors.push(corner));
+        for corner in corners {
+            vectors.push(corner);
+        }
         Prism { bounds, corners: vectors }
     }
 
@@ -65,7 +67,10 @@ impl Prism {
             match meetings.find(|meeting| self.is_crossed_by(meeting)) {
                 Some(meeting) => form = meeting,
                 None if Sign::of(&form[column]) == Sign::Negative => {
-                    break form.iter_mut().for_each(|entry| *entry *= -1);
+                    for entry in &mut form {
+                        *entry *= -1;
+                    }
+                    break;
                 }
                 None => break,
             }

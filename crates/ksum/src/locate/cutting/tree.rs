@@ -6,7 +6,7 @@
 //! touch the same corners are zero at the same points, so one test decides a whole group of them.
 
 use crate::locate::exact::{IntegerVectors, Vector, Vectors};
-use crate::locate::tally::{Share, Tally};
+use crate::locate::tally::{PointTally, Share};
 use crate::number::{Integer, Sign};
 
 /// A binary tree in preorder: a node's negative child follows it.
@@ -90,7 +90,8 @@ impl Cutting {
 
     /// Adds the next node in preorder, to a tree that has room and is not whole.
     pub(in crate::locate) fn push(&mut self, touches: &[Touch], content: Content<Vec<Integer>, Leaf>) {
-        let (index, depth) = (self.nodes.len(), self.next_depth.expect("the tree is not whole"));
+        let index = self.nodes.len();
+        let depth = self.next_depth.expect("the tree is not whole");
         let content = match content {
             Content::Wall(wall) => {
                 self.walls.push(wall);
@@ -99,14 +100,15 @@ impl Cutting {
                 index - self.leaves.len()
             }
             Content::Leaf(leaf) => {
-                (self.depths, self.listed) =
-                    (self.depths + depth as u64, self.listed + leaf.list.len() as u64);
+                self.depths += depth as u64;
+                self.listed += leaf.list.len() as u64;
                 self.longest_list = self.longest_list.max(leaf.list.len());
                 self.leaves.push(leaf);
-                self.next_depth = self.unfinished.pop().map(|(parent, depth)| {
+                self.next_depth = None;
+                if let Some((parent, parent_depth)) = self.unfinished.pop() {
                     self.nodes[parent].positive_child = index as u32 + 1;
-                    depth + 1
-                });
+                    self.next_depth = Some(parent_depth + 1);
+                }
                 self.leaves.len() - 1
             }
         };
@@ -120,6 +122,7 @@ impl Cutting {
 
     /// The memory that a node takes. What goes into a vector counts twice, because vectors grow by doubling.
     pub(super) fn bytes_of(touches: usize, content: Content<&[Integer], usize>) -> u64 {
+        /// The allocator's overhead. A rough estimate.
         const BYTES_PER_ALLOCATION: usize = 16;
         let content = match content {
             Content::Wall(wall) => {
@@ -158,9 +161,11 @@ impl Cutting {
         (self.depths as f64 / leaves, self.listed as f64 / leaves)
     }
 
-    pub(in crate::locate) fn locate(&self, hyperplanes: Vectors, point: Vector) -> Tally {
-        let (mut tally, walls) = (Tally::default(), self.walls.view());
-        let (mut index, mut is_on_a_wall) = (0, false);
+    pub(in crate::locate) fn locate(&self, hyperplanes: Vectors, point: Vector) -> PointTally {
+        let mut tally = PointTally::default();
+        let walls = self.walls.view();
+        let mut index = 0;
+        let mut is_on_a_wall = false;
         loop {
             // What touches the root is zero everywhere.
             if is_on_a_wall || index == 0 {
@@ -191,7 +196,7 @@ impl Cutting {
 }
 
 /// Corrects the tally for the groups that pass through the point.
-fn test_touches(mut touches: &[Touch], hyperplanes: Vectors, point: Vector, tally: &mut Tally) {
+fn test_touches(mut touches: &[Touch], hyperplanes: Vectors, point: Vector, tally: &mut PointTally) {
     while let Some(first) = touches.first() {
         let (group, rest) = touches.split_at(first.followers as usize + 1);
         tally.tests += 1;

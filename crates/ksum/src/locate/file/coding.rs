@@ -124,7 +124,8 @@ impl<'a> Decoder<'a> {
 
     pub(super) fn array<const N: usize>(&mut self) -> Result<[u8; N], Error> {
         let mut bytes = [0; N];
-        self.fill(&mut bytes).map(|()| bytes)
+        self.fill(&mut bytes)?;
+        Ok(bytes)
     }
 
     /// A count below 2^32.
@@ -177,7 +178,8 @@ impl<'a> Decoder<'a> {
         if !self.0.buffer().is_empty() || self.0.get_ref().stream.limit() > 0 {
             return Err(damaged("its parts do not fill it"));
         }
-        let (Checked { stream, checksum, .. }, mut stored) = (self.0.into_inner(), [0; 4]);
+        let Checked { stream, checksum, .. } = self.0.into_inner();
+        let mut stored = [0; 4];
         stream.into_inner().read_exact(&mut stored).map_err(|cause| at_the_end(cause, "it is truncated"))?;
         if stored == checksum.finalize().to_le_bytes() {
             Ok(())

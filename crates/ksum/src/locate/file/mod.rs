@@ -40,9 +40,13 @@ pub(super) fn write(
         let mut body = Encoder::new(writer);
         rows::encode(&mut body, given)?;
         body.count(boxes.is_some().into())?;
-        boxes.map_or(Ok(()), |boxes| trees::encode_boxes(&mut body, boxes))?;
+        if let Some(boxes) = boxes {
+            trees::encode_boxes(&mut body, boxes)?;
+        }
         body.count(cutting.is_some().into())?;
-        cutting.map_or(Ok(()), |cutting| trees::encode_cutting(&mut body, cutting))?;
+        if let Some(cutting) = cutting {
+            trees::encode_cutting(&mut body, cutting)?;
+        }
         body.finish()
     };
     // The body is encoded twice, so that it never stands in memory beside the tree.
@@ -73,10 +77,10 @@ pub(super) fn read(mut reader: impl Read) -> Result<Stored, Error> {
 fn read_body(body: &mut Decoder) -> Result<Stored, Error> {
     let (hyperplanes, width) = rows::decode_shape(body)?;
     let given = rows::decode_cells(body, (hyperplanes, width))?;
-    let box_order =
-        (body.count_up_to(1)? == 1).then(|| trees::decode_boxes(body, hyperplanes)).transpose()?;
-    let cutting =
-        (body.count_up_to(1)? == 1).then(|| trees::decode_cutting(body, hyperplanes, width)).transpose()?;
+    let has_boxes = body.count_up_to(1)? == 1;
+    let box_order = if has_boxes { Some(trees::decode_boxes(body, hyperplanes)?) } else { None };
+    let has_cutting = body.count_up_to(1)? == 1;
+    let cutting = if has_cutting { Some(trees::decode_cutting(body, hyperplanes, width)?) } else { None };
     Ok(Stored { given, box_order, cutting, version_1_prisms: 0 })
 }
 

@@ -43,5 +43,8 @@ pub(super) fn decode_cells(decoder: &mut Decoder, (rows, columns): (usize, usize
         };
         Matrix::from_numbers(columns, cells.map(number).collect::<Result<_, _>>()?)
     };
-    matrix.ok().filter(|_| columns >= 2).ok_or_else(|| damaged("its hyperplanes cannot be read"))
+    match matrix {
+        Ok(matrix) if columns >= 2 => Ok(matrix),
+        _ => Err(damaged("its hyperplanes cannot be read")),
+    }
 }

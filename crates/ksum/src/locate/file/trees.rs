@@ -17,12 +17,16 @@ pub(super) fn encode_boxes(encoder: &mut Encoder, boxes: &BoxTree) -> io::Result
 /// The order of the hyperplanes in the tree of boxes.
 pub(super) fn decode_boxes(decoder: &mut Decoder, hyperplanes: usize) -> Result<Vec<u32>, Error> {
     let mut is_seen = vec![false; hyperplanes];
-    let next = |_| {
+    let mut order = Vec::with_capacity(hyperplanes);
+    for _ in 0..hyperplanes {
         let hyperplane = decoder.count_below(hyperplanes)?;
-        let is_new = !std::mem::replace(&mut is_seen[hyperplane], true);
-        is_new.then_some(hyperplane as u32).ok_or_else(|| damaged("its boxes hold a hyperplane twice"))
-    };
-    (0..hyperplanes).map(next).collect()
+        if is_seen[hyperplane] {
+            return Err(damaged("its boxes hold a hyperplane twice"));
+        }
+        is_seen[hyperplane] = true;
+        order.push(hyperplane as u32);
+    }
+    Ok(order)
 }
 
 pub(super) fn encode_cutting(encoder: &mut Encoder, cutting: &Cutting) -> io::Result<()> {
@@ -39,7 +43,9 @@ pub(super) fn encode_cutting(encoder: &mut Encoder, cutting: &Cutting) -> io::Re
         match content {
             Content::Wall(wall) => {
                 encoder.count(WALL)?;
-                wall.iter().try_for_each(|coefficient| encoder.integer(coefficient, MAX_WALL_BYTES))?;
+                for coefficient in wall {
+                    encoder.integer(coefficient, MAX_WALL_BYTES)?;
+                }
             }
             Content::Leaf(Leaf { share, list }) => {
                 encoder.count(LEAF)?;
@@ -61,7 +67,8 @@ pub(super) fn decode_cutting(
     hyperplanes: usize,
     width: usize,
 ) -> Result<Cutting, Error> {
-    let (mut cutting, mut touches) = (Cutting::new(width), Vec::new());
+    let mut cutting = Cutting::new(width);
+    let mut touches = Vec::new();
     while !cutting.is_whole() {
         touches.clear();
         for _ in 0..decoder.count_up_to(hyperplanes)? {
@@ -88,7 +95,8 @@ fn decode_leaf(decoder: &mut Decoder, hyperplanes: usize) -> Result<Leaf, Error>
     let share = decoder.share(hyperplanes)?;
     let length = decoder.count_up_to(hyperplanes - share.positive as usize)?;
     // The hyperplanes have been read, so this is less than the memory that they take.
-    let (mut list, mut next) = (Vec::with_capacity(length), 0);
+    let mut list = Vec::with_capacity(length);
+    let mut next = 0;
     for _ in 0..length {
         let hyperplane = next + decoder.count_below(hyperplanes - next)?;
         list.push(hyperplane as u32);

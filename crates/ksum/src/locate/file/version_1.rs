@@ -8,15 +8,19 @@ use super::rows;
 use crate::error::Error;
 use crate::number::Matrix;
 
+/// The most hyperplanes in a node's sample. It is part of the format.
 const MAX_SAMPLE: usize = 40;
 
 /// The hyperplanes, and the number of prisms in the tree.
 pub(super) fn decode(decoder: &mut Decoder) -> Result<(Matrix, usize), Error> {
     let (rows, columns) = rows::decode_shape(decoder)?;
     // The exponent of each column.
-    (0..columns).try_for_each(|_| decoder.count().map(drop))?;
+    for _ in 0..columns {
+        decoder.count()?;
+    }
     let given = rows::decode_cells(decoder, (rows, columns))?;
-    let (nodes, columns) = (decoder.count()?, columns as u64);
+    let nodes = decoder.count()?;
+    let columns = columns as u64;
     let wall_bytes = 2 * (columns - 1) * columns * size_of::<i32>() as u64;
     skip_cutting(decoder, rows, nodes)?;
     for _ in 0..nodes {
@@ -34,5 +38,8 @@ pub(super) fn decode(decoder: &mut Decoder) -> Result<(Matrix, usize), Error> {
 fn skip_cutting(decoder: &mut Decoder, rows: usize, nodes: usize) -> Result<(), Error> {
     let first = decoder.count_up_to(nodes)?;
     decoder.count_up_to(nodes - first)?;
-    (0..decoder.count_up_to(MAX_SAMPLE)?).try_for_each(|_| decoder.count_below(rows).map(drop))
+    for _ in 0..decoder.count_up_to(MAX_SAMPLE)? {
+        decoder.count_below(rows)?;
+    }
+    Ok(())
 }

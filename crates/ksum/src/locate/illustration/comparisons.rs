@@ -50,7 +50,7 @@ pub(super) fn play(entrants: &[Entrant], point: &Point) -> (Vec<IllustratedCompa
                     is_above,
                     nearer: nearer.0,
                     farther: farther.0,
-                    crossing: (slope != 0.0).then(|| -constant / slope),
+                    crossing: if slope == 0.0 { None } else { Some(-constant / slope) },
                     is_tie: sign == Sign::Zero,
                 });
                 nearer.clone()

@@ -60,6 +60,10 @@ pub struct IllustratedRound {
 impl Illustration {
     /// Runs the algorithm with exact walls and `sample` lines a round. `lines` has rows a0, a1, a2.
     /// The window is centred on the point, and is large enough to show most of the lines.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the rows do not have 3 numbers, or `sample` is 0. [`Error::Stopped`] if a limit
+    /// ends the call.
     pub fn new(
         lines: &Matrix,
         point: &[Number; 2],
@@ -73,7 +77,9 @@ impl Illustration {
     }
 
     /// The same in a window that is centred on the origin, so that it stays still as the point moves.
-    /// The point must be inside it.
+    ///
+    /// # Errors
+    /// Those of [`Illustration::new`], and [`Error::Invalid`] if the point is not inside the window.
     pub fn in_window(
         lines: &Matrix,
         point: &[Number; 2],
@@ -137,13 +143,15 @@ fn rounds(
     size: usize,
     options: &LocateOptions,
 ) -> Result<Vec<IllustratedRound>, Error> {
-    let (watch, mut random) = (options.limits.start(), ChaCha8Rng::seed_from_u64(options.seed));
+    let watch = options.limits.start();
+    let mut random = ChaCha8Rng::seed_from_u64(options.seed);
     // The window gives every level both its walls, so only the largest coordinate's sign is used.
     let anchor = Anchor { largest: ONE, signs: Signs(vec![Sign::Positive; 3]) };
     let plan = Plan { precision: None, order: Order::Fixed, walls_per_coordinate: None };
     let sides = [Y, X].map(Linear::coordinate).into_iter().flat_map(|side| [side.clone(), -side]);
     let mut entrants: Vec<Entrant> = sides.map(|side| (None, &Linear::coordinate(ONE) + &side)).collect();
-    let (mut open, mut rounds) = ((0..lines.len()).collect::<Vec<_>>(), Vec::new());
+    let mut open = (0..lines.len()).collect::<Vec<_>>();
+    let mut rounds = Vec::new();
     while !open.is_empty() {
         let mut sample: Vec<_> = open.sample(&mut random, size).copied().collect();
         sample.sort_unstable();
@@ -161,7 +169,8 @@ fn rounds(
         let sides = prism.levels.iter().flat_map(plane::floor_and_ceiling).cloned();
         entrants = [floor, ceiling, None, None].into_iter().zip(sides).collect();
         let signs = sample.iter().map(|&line| point.sign_of(&lines[line])).collect();
-        let (corners, crossing) = (plane::corners(&prism), open.clone());
+        let corners = plane::corners(&prism);
+        let crossing = open.clone();
         rounds.push(IllustratedRound { sample, signs, comparisons, floor, ceiling, corners, crossing });
     }
     Ok(rounds)
@@ -180,7 +189,8 @@ mod tests {
         for seed in 0..200 {
             let mut small = || random.random_range(-3i64..=3);
             let rows: Vec<_> = (0..12).map(|_| [small(), small(), small()]).collect();
-            let (x, y) = (small(), small());
+            let x = small();
+            let y = small();
             let lines = Matrix::from_rows(rows.iter().map(|row| row.map(Number::from))).unwrap();
             let options = LocateOptions::new().seed(seed);
             let shown =

@@ -31,8 +31,8 @@ pub(super) fn floor_and_ceiling(level: &Level) -> [&Linear; 2] {
 }
 
 pub(super) fn corners(prism: &Prism) -> [[f64; 2]; 4] {
-    let ([floor, ceiling], [left, right]) =
-        (floor_and_ceiling(&prism.levels[Y]), floor_and_ceiling(&prism.levels[X]));
+    let [floor, ceiling] = floor_and_ceiling(&prism.levels[Y]);
+    let [left, right] = floor_and_ceiling(&prism.levels[X]);
     let term = |form: &Linear, at| RBig::from(form.coefficient(at).cloned().unwrap_or_default());
     [(left, floor), (right, floor), (right, ceiling), (left, ceiling)].map(|(wall, line)| {
         let x = -term(wall, ONE) / term(wall, X);
@@ -43,6 +43,8 @@ pub(super) fn corners(prism: &Prism) -> [[f64; 2]; 4] {
 
 pub(super) fn rounded(line: &Linear) -> [f64; 3] {
     let mut floats = [0.0; 3];
-    line.floats().for_each(|(coordinate, coefficient)| floats[coordinate] = coefficient);
+    for (coordinate, coefficient) in line.floats() {
+        floats[coordinate] = coefficient;
+    }
     [floats[ONE], floats[X], floats[Y]]
 }

@@ -8,16 +8,19 @@ use crate::number::{Integer, Number};
 /// A round number, large enough to show the lines and many of their crossings. Far outliers are left out.
 /// Each line is (c, a, b), with the point at the origin.
 pub(super) fn radius(lines: &[[RBig; 3]]) -> Number {
+    /// What is this many times as far as the median line is left out. A guess.
     const OUTLIER: u8 = 20;
-    let over =
-        |size: RBig, divisor: RBig| (!divisor.is_zero() && !size.is_zero()).then(|| size / divisor.abs());
+    let over = |size: RBig, divisor: RBig| {
+        if divisor.is_zero() || size.is_zero() { None } else { Some(size / divisor.abs()) }
+    };
     let distances =
         lines.iter().filter_map(|[c, a, b]| over(c.clone().abs(), a.clone().abs() + b.clone().abs()));
     let crossings = lines.windows(2).filter_map(|pair| {
         let minor = |i: usize, j: usize| (&pair[0][i] * &pair[1][j] - &pair[0][j] * &pair[1][i]).abs();
         over(minor(0, 1).max(minor(0, 2)), minor(1, 2))
     });
-    let [mut distances, mut crossings]: [Vec<_>; 2] = [distances.collect(), crossings.collect()];
+    let mut distances: Vec<_> = distances.collect();
+    let mut crossings: Vec<_> = crossings.collect();
     distances.sort();
     crossings.sort();
     let Some(typical) = distances.get(distances.len() / 2) else { return 1.into() };
@@ -28,7 +31,8 @@ pub(super) fn radius(lines: &[[RBig; 3]]) -> Number {
 
 /// The least of 1, 2, 3, 4, 5, 6 or 8 times a power of ten that is at least `size`, which is positive.
 fn round_up(size: &RBig) -> Number {
-    let (above, below) = (size.numerator().to_string().len(), size.denominator().to_string().len());
+    let above = size.numerator().to_string().len();
+    let below = size.denominator().to_string().len();
     let mut unit = match above.checked_sub(below + 1) {
         Some(zeros) => Number::from(Integer::from(10).pow(zeros)),
         None => Number::decimal(1, (below + 1 - above) as u32),

@@ -23,7 +23,8 @@ pub(super) fn check(checker: &mut Checker, step: &Blocks) -> Result<(), Error> {
         }
         let mut witnesses = staircase.cells.iter().zip(&staircase.signs.0);
         // The latest witness of each sign in the current box.
-        let (mut current, mut known) = ([0..0, 0..0], Vec::<(Cell, Sign)>::new());
+        let mut current = [0..0, 0..0];
+        let mut known = Vec::<(Cell, Sign)>::new();
         grids.walk(checker, key, &mut zeros, |cell| {
             if !(current[0].contains(&cell[0]) && current[1].contains(&cell[1])) {
                 current = [0, 1].map(|side| block(step, side, cell[side]));
@@ -53,7 +54,8 @@ pub(super) fn check(checker: &mut Checker, step: &Blocks) -> Result<(), Error> {
 
 /// The groups that share a block with this one.
 fn block(step: &Blocks, side: usize, group: usize) -> Range<usize> {
-    let (start, blocked) = (group - group % step.size, step.blocked[side]);
+    let start = group - group % step.size;
+    let blocked = step.blocked[side];
     if group < blocked { start..start + step.size.min(blocked - start) } else { group..group + 1 }
 }
 
@@ -67,6 +69,7 @@ struct Differences {
 impl Differences {
     /// Checks that the order holds each difference once, and takes it as given.
     fn assume(checker: &Checker, grids: &Staircases, step: &Blocks) -> Result<Self, Error> {
+        /// The memory of one difference here. A rough estimate.
         const BYTES_EACH: u64 = 64;
         if step.size == 0 || (0..2).any(|side| step.blocked[side] > grids.groups(side)) {
             return Err(wrong("the blocks do not fit the orders"));
@@ -75,7 +78,8 @@ impl Differences {
         if BYTES_EACH * listed as u64 > checker.memory / 2 {
             return Err(Stop::Memory.into());
         }
-        let (mut numbers, mut pairs) = ([Vec::new(), Vec::new()], Vec::new());
+        let mut numbers = [Vec::new(), Vec::new()];
+        let mut pairs = Vec::new();
         for (side, numbers) in numbers.iter_mut().enumerate() {
             for lesser in 0..step.blocked[side] {
                 numbers.push(pairs.len());
@@ -94,7 +98,9 @@ impl Differences {
         assume_order(checker, &step.differences, pairs.len(), |a, b| &form(a) - &form(b))?;
         let mut ranks = vec![0; pairs.len()];
         for (group, rank) in step.differences.iter().zip(1..) {
-            group.iter().for_each(|&number| ranks[number] = rank);
+            for &number in group {
+                ranks[number] = rank;
+            }
         }
         Ok(Differences { numbers, ranks })
     }
@@ -113,7 +119,8 @@ impl Differences {
         let [left, right] = [0, 1].map(|side| self.rank(side, cell[side], witness[side]));
         match Sign::from(left.cmp(&right)) {
             beyond if sign == Sign::Zero => Some(beyond),
-            beyond => (beyond != -sign).then_some(sign),
+            beyond if beyond == -sign => None,
+            _ => Some(sign),
         }
     }
 }

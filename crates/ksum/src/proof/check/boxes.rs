@@ -16,14 +16,19 @@ const MAX_EXPONENT: u32 = 1 << 20;
 
 /// One box, tested on each open row.
 pub(super) fn check_rows(checker: &mut Checker, cuboid: &Cuboid) -> Result<(), Error> {
-    let (test, problem, watch) = (RowTest::assume(checker, cuboid)?, checker.problem, checker.watch.clone());
+    let test = RowTest::assume(checker, cuboid)?;
+    let problem = checker.problem;
+    let watch = checker.watch.clone();
     let sign = |&rank: &Rank| {
-        let row = watch.check().ok().map(|()| problem.row(rank))?;
-        let in_basis = |inverse: &Vec<Linear>| row.substituted(inverse);
-        let inverse = cuboid.frame.as_ref().and_then(|frame| frame.inverse.as_ref());
-        test.carries(&row)
-            .then(|| sign_on(&test.ends, inverse.map(in_basis).as_ref().unwrap_or(&row)))
-            .flatten()
+        watch.check().ok()?;
+        let row = problem.row(rank);
+        if !test.carries(&row) {
+            return None;
+        }
+        match cuboid.frame.as_ref().and_then(|frame| frame.inverse.as_ref()) {
+            Some(inverse) => sign_on(&test.ends, &row.substituted(inverse)),
+            None => sign_on(&test.ends, &row),
+        }
     };
     checker.sift(|ranks| ranks.iter().map(sign).collect())
 }
@@ -36,24 +41,22 @@ struct RowTest {
 
 impl RowTest {
     fn assume(checker: &Checker, cuboid: &Cuboid) -> Result<Self, Error> {
-        let (ends, problem) = (assume(checker, cuboid)?, checker.problem);
-        let remainders_of = |frame: &Frame| -> Result<Vec<_>, Error> {
-            let remainder = |at| Ok(checker.watch.check().map(|()| frame.remainder(at))?);
-            (0..frame.forms.len()).map(remainder).collect()
-        };
-        let remainders = cuboid.frame.as_ref().map(remainders_of).transpose()?;
-        if let Some(remainders) = &remainders {
-            // Testing a row multiplies its coefficients into the remainders of its coordinates.
-            let widest = match problem.sums().last() {
-                Some(sum) => norm_bits(sum),
-                None => {
-                    (0..problem.hyperplane_count()).map(|rank| problem.row(rank).bits()).max().unwrap_or(0)
-                }
-            };
-            let longest = remainders.iter().map(|form| form.terms().len()).max().unwrap_or(0);
-            checker.afford(longest as u64 * checker.threads.count() as u64, widest)?;
+        let ends = assume(checker, cuboid)?;
+        let problem = checker.problem;
+        let Some(frame) = &cuboid.frame else { return Ok(RowTest { ends, remainders: None }) };
+        let mut remainders = Vec::with_capacity(frame.forms.len());
+        for at in 0..frame.forms.len() {
+            checker.watch.check()?;
+            remainders.push(frame.remainder(at));
         }
-        Ok(RowTest { ends, remainders })
+        // Testing a row multiplies its coefficients into the remainders of its coordinates.
+        let widest = match problem.sums().last() {
+            Some(sum) => norm_bits(sum),
+            None => (0..problem.hyperplane_count()).map(|rank| problem.row(rank).bits()).max().unwrap_or(0),
+        };
+        let longest = remainders.iter().map(|form| form.terms().len()).max().unwrap_or(0);
+        checker.check_memory(longest as u64 * checker.threads.count() as u64, widest)?;
+        Ok(RowTest { ends, remainders: Some(remainders) })
     }
 
     fn carries(&self, row: &Linear) -> bool {
@@ -63,17 +66,21 @@ impl RowTest {
 
 /// Fails unless a change of basis has a form for each coordinate, and the remainders fit the limits.
 fn admit_inverse(checker: &Checker, forms: &[Linear], inverse: &[Linear]) -> Result<(), Error> {
-    /// The time of one product of two words, with its share of the overhead.
+    /// The time of one product of two words, with its share of the overhead. A rough estimate.
     const SECONDS_PER_PRODUCT: f64 = 1e-8;
     if inverse.len() != forms.len() {
         return Err(wrong("a frame's inverse needs a form for each coordinate"));
     }
-    inverse.iter().try_for_each(|form| checker.check_coordinates(form))?;
+    for form in inverse {
+        checker.check_coordinates(form)?;
+    }
     let products =
         |form: &Linear| form.terms().iter().map(|term| forms[term.0].terms().len() as u64).sum::<u64>();
     let [own_bits, bits] = [inverse, forms].map(|forms| forms.iter().map(Linear::bits).max().unwrap_or(0));
-    checker
-        .afford(inverse.iter().map(|form| products(form).min(forms.len() as u64)).sum(), own_bits + bits)?;
+    checker.check_memory(
+        inverse.iter().map(|form| products(form).min(forms.len() as u64)).sum(),
+        own_bits + bits,
+    )?;
     let words = (1 + own_bits / 64) as f64 * (1 + bits / 64) as f64;
     checker.admit(SECONDS_PER_PRODUCT * words * inverse.iter().map(products).sum::<u64>() as f64)
 }
@@ -103,7 +110,8 @@ pub(super) fn check_ranges(checker: &mut Checker, cuboids: &[Cuboid]) -> Result<
         };
         let spans = spans(checker, sum, ends, &tags, &next_tags)?;
         range::list(checker, &spans, wanted, &mut open)?;
-        (ends, tags) = (next_ends, next_tags);
+        ends = next_ends;
+        tags = next_tags;
     }
     checker.keep_only(open)
 }
@@ -113,7 +121,7 @@ fn check_ranges_by_row(checker: &mut Checker, cuboids: &[Cuboid]) -> Result<(), 
     // The few rows of a sample are tested on all the boxes together.
     let bits =
         cuboids.iter().flat_map(|cuboid| cuboid.intervals.iter().flatten()).map(|end| end.1.unsigned_abs());
-    checker.afford(
+    checker.check_memory(
         cuboids.iter().map(|cuboid| 2 * cuboid.intervals.len() as u64).sum(),
         bits.max().unwrap_or(0).min(MAX_EXPONENT) as usize,
     )?;
@@ -143,12 +151,16 @@ fn assume(checker: &Checker, cuboid: &Cuboid) -> Result<Vec<[Integer; 2]>, Error
     let unit = all_ends().map(|end| end.1).fold(0, i32::min);
     let bits = all_ends().map(|end| bit_length(&end.0) + (end.1.max(0) - unit) as usize).max().unwrap_or(0);
     let forms = frame.iter().flat_map(|frame| &frame.forms).chain(scale);
-    forms.clone().try_for_each(|form| checker.check_coordinates(form))?;
+    for form in forms.clone() {
+        checker.check_coordinates(form)?;
+    }
     let longest = forms.map(|form| form.terms().len()).max().unwrap_or(0);
-    checker.afford(2 * (dimension + longest) as u64, bits)?;
+    checker.check_memory(2 * (dimension + longest) as u64, bits)?;
     if let Some(Frame { factor, forms, inverse }) = frame {
-        inverse.iter().try_for_each(|inverse| admit_inverse(checker, forms, inverse))?;
-        checker.afford(dimension as u64, bit_length(factor))?;
+        if let Some(inverse) = inverse {
+            admit_inverse(checker, forms, inverse)?;
+        }
+        checker.check_memory(dimension as u64, bit_length(factor))?;
         if Sign::of(factor) != Sign::Positive {
             return Err(wrong("a frame's factor must be positive"));
         }
@@ -160,7 +172,8 @@ fn assume(checker: &Checker, cuboid: &Cuboid) -> Result<Vec<[Integer; 2]>, Error
     }
     let scale = scale.clone().unwrap_or_default();
     let assume_interval = |(at, [low, high]): (usize, &[Dyadic; 2])| {
-        let (form, ends) = (cuboid.coordinate(at), [low.in_units(unit), high.in_units(unit)]);
+        let form = cuboid.coordinate(at);
+        let ends = [low.in_units(unit), high.in_units(unit)];
         let width = Sign::from(ends[1].cmp(&ends[0]));
         if width == Sign::Negative {
             return Err(wrong(format_args!("the interval of coordinate {at} is empty")));
@@ -196,7 +209,7 @@ fn tags_of(checker: &Checker, sum: &Sum, cuboid: &Cuboid) -> Result<Vec<Integer>
         fields.entry(*at).or_insert(next);
     }
     let width = remainders.iter().map(Linear::bits).max().unwrap_or(0) + norm_bits(sum);
-    checker.afford(remainders.len() as u64, fields.len().saturating_mul(width))?;
+    checker.check_memory(remainders.len() as u64, fields.len().saturating_mul(width))?;
     let pack = |form: &Linear| {
         checker.watch.check()?;
         Ok(form.terms().iter().map(|(at, value)| value << (fields[at] * width)).sum())
@@ -215,13 +228,14 @@ fn spans(
 ) -> Result<Vec<Span>, Error> {
     let norm = norm_bits(sum);
     let box_bits = ends.iter().flatten().map(bit_length).max().unwrap_or(0) + 2 * norm;
-    checker.afford(
+    checker.check_memory(
         3 * ends.len() as u64,
         box_bits + tags.iter().chain(next_tags).map(bit_length).max().unwrap_or(0),
     )?;
     let span = |(([low, high], tag), next_tag): (([Integer; 2], &Integer), &Integer)| {
         // An open end moves inwards by so little that only a sum which ends exactly at zero notices.
-        let (inwards, lead) = (u8::from(low != high), tag << box_bits);
+        let inwards = u8::from(low != high);
+        let lead = tag << box_bits;
         Span {
             low: &lead + (low << norm) + inwards,
             high: lead + (high << norm) - inwards,

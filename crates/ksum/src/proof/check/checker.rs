@@ -18,11 +18,12 @@ use crate::proof::step::Anchor;
 use crate::threads::Threads;
 use crate::words::shortened;
 
-/// A step that would take longer is refused, unless there is a time limit. The engines have the same limit.
-const MAX_SECONDS: f64 = 6.0 * 3600.0;
-/// The least time to test one term of one row.
+/// An engine's run or a proof's step that would take longer is refused, unless there is a time limit. Six hours
+/// is a guess at the longest that anyone would wait without having asked to.
+pub(crate) const MAX_SECONDS: f64 = 6.0 * 3600.0;
+/// The least time to test one term of one row. A rough estimate.
 const SECONDS_PER_TERM: f64 = 2e-8;
-/// The terms of the rows that one thread tests between two looks at the clock.
+/// The terms of the rows that one thread tests between two checks of the limits. A guess.
 const TERMS_PER_TASK: usize = 4096;
 
 pub(super) fn wrong(cause: impl Display) -> Error {
@@ -58,7 +59,7 @@ pub(super) struct Checker<'a> {
     solutions: Vec<Rank>,
     complete: bool,
     signs: Option<&'a [Sign]>,
-    /// The rows that the answer speaks of and that no step has settled in bulk.
+    /// The rows that the answer covers and that no step has settled in bulk.
     open: RowSet,
     /// The rows settled one at a time. They leave `open` only at the close.
     settled: Vec<(Rank, Sign)>,
@@ -66,7 +67,9 @@ pub(super) struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     pub(super) fn new(proof: &'a Proof, facts: Facts<'a>, context: &'a Context<'a>) -> Result<Self, Error> {
-        let (problem, complete, signs) = (proof.problem(), proof.is_complete(), proof.signs());
+        let problem = proof.problem();
+        let complete = proof.is_complete();
+        let signs = proof.signs();
         let rank = |indices: &Vec<usize>| {
             let fault = || wrong(format_args!("{} is not a row of the problem", row_in_words(indices)));
             problem.rank(indices).ok_or_else(fault)
@@ -119,7 +122,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Stops unless this many integers of this many bits fit the memory budget a few times over.
-    pub(super) fn afford(&self, integers: u64, bits: usize) -> Result<(), Stop> {
+    pub(super) fn check_memory(&self, integers: u64, bits: usize) -> Result<(), Stop> {
         let bytes = integers as f64 * (bits as f64 / 8.0 + size_of::<Integer>() as f64);
         if bytes > self.memory as f64 / 2.0 { Err(Stop::Memory) } else { Ok(()) }
     }
@@ -133,7 +136,9 @@ impl<'a> Checker<'a> {
             let message = Message::of(MessageKind::TooSlow, text).with_estimate(estimate);
             return Err(Error::from(message.with_remedy("start anyway with", Setting::named("time_limit"))));
         }
-        self.context.on_estimate.inspect(|listener| listener(seconds));
+        if let Some(listener) = self.context.on_estimate {
+            listener(seconds);
+        }
         Ok(())
     }
 
@@ -147,7 +152,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Takes it as given that `linear` has this sign, once the values, if any, bear it out.
+    /// Takes it as given that `linear` has this sign, unless there are values that contradict it.
     pub(super) fn assume(&self, linear: &Linear, sign: Sign) -> Result<(), Error> {
         self.assume_one_of(linear, &[sign])
     }
@@ -181,13 +186,12 @@ impl<'a> Checker<'a> {
                 "an anchor needs a sign for each coordinate, and a largest one that is not zero",
             ));
         }
-        signs.iter().enumerate().try_for_each(|(coordinate, &sign)| {
+        for (coordinate, &sign) in signs.iter().enumerate() {
             self.assume(&Linear::coordinate(coordinate), sign)?;
-            self.assume_one_of(
-                &(&anchor.scale() - &anchor.magnitude(coordinate)),
-                &[Sign::Zero, Sign::Positive],
-            )
-        })
+            let slack = &anchor.scale() - &anchor.magnitude(coordinate);
+            self.assume_one_of(&slack, &[Sign::Zero, Sign::Positive])?;
+        }
+        Ok(())
     }
 
     /// Notes that a row, whose rank is below the count, is proved to have this sign.
@@ -202,7 +206,8 @@ impl<'a> Checker<'a> {
         let terms = self.problem.k().unwrap_or(self.problem.dimension()).max(1);
         self.admit(SECONDS_PER_TERM * self.open.len() as f64 * terms as f64)?;
         self.threads.sort(&mut self.settled);
-        let (task, mut kept) = ((TERMS_PER_TASK / terms).clamp(16, 512), Vec::new());
+        let task = (TERMS_PER_TASK / terms).clamp(16, 512);
+        let mut kept = Vec::new();
         let mut singles = self.settled.iter().peekable();
         for ranks in self.open.chunks(64 * task) {
             let watch = &self.watch;
@@ -228,7 +233,7 @@ impl<'a> Checker<'a> {
 
     /// In a sample: keeps the open rows that pass `test`. The others are proved not to be zero.
     pub(super) fn retain(&mut self, mut test: impl FnMut(Rank) -> bool) -> Result<(), Error> {
-        let mut ranks = self.open.slice(0, usize::MAX).into_owned();
+        let mut ranks = self.open.to_vec();
         ranks.retain(|&rank| self.watch.check().is_ok() && test(rank));
         self.open = RowSet::Listed(ranks);
         Ok(self.watch.check()?)
@@ -275,7 +280,9 @@ impl<'a> Checker<'a> {
     /// Fails if a row is still open, or has been given two signs.
     pub(super) fn close(mut self) -> Result<(), Error> {
         self.threads.sort(&mut self.settled);
-        self.settled.windows(2).try_for_each(|pair| self.compare_signs(pair[0], pair[1]))?;
+        for pair in self.settled.windows(2) {
+            self.compare_signs(pair[0], pair[1])?;
+        }
         let mut open = (0..self.open.len()).map(|position| self.open.get(position));
         match open.find(|rank| self.settled.binary_search_by_key(rank, |single| single.0).is_err()) {
             Some(rank) => Err(wrong(format_args!("no step settles row {}", self.row_name(rank)))),

@@ -6,7 +6,7 @@
 use crate::error::{Error, Stop};
 use crate::form::Form;
 use crate::number::Sign;
-use crate::oracle::{Key, Memory};
+use crate::oracle::{Key, QuestionMap};
 use crate::words::shortened;
 
 /// Whether a form may be negative, zero and positive.
@@ -28,7 +28,8 @@ impl SignSet {
 
     /// The signs in both, if there are any.
     fn common(self, other: Self) -> Option<Self> {
-        Some(SignSet([0, 1, 2].map(|at| self.0[at] && other.0[at]))).filter(|common| common.0.contains(&true))
+        let common = [0, 1, 2].map(|at| self.0[at] && other.0[at]);
+        if common.contains(&true) { Some(SignSet(common)) } else { None }
     }
 }
 
@@ -49,9 +50,10 @@ impl Claim {
 
     /// The proof is wrong unless it allows this answer.
     pub(crate) fn compare(&self, answer: Sign) -> Result<(), Error> {
-        self.allowed.common(SignSet::of(&[answer])).map(drop).ok_or_else(|| {
-            Error::WrongProof(format!("a recorded sign is false: {} is {}", self.shown(), in_words(answer)))
-        })
+        if self.allowed.common(SignSet::of(&[answer])).is_some() {
+            return Ok(());
+        }
+        Err(Error::WrongProof(format!("a recorded sign is false: {} is {}", self.shown(), in_words(answer))))
     }
 
     fn shown(&self) -> String {
@@ -62,7 +64,7 @@ impl Claim {
 /// The different claims so far.
 pub(super) struct Claims {
     /// For each question, the signs that its key may have, and its position in the list.
-    seen: Memory<(SignSet, usize)>,
+    seen: QuestionMap<(SignSet, usize)>,
     /// `None` if nobody will ask them.
     list: Option<Vec<Claim>>,
     /// The bytes that the list may still take.
@@ -72,17 +74,18 @@ pub(super) struct Claims {
 impl Claims {
     /// Only looks for two signs of one form, among the claims that fit a small memory.
     pub(super) fn compared(memory: u64) -> Self {
+        /// A guess.
         const MOST_BYTES: u64 = 64 << 20;
-        Claims { seen: Memory::new(MOST_BYTES.min(memory / 8)), list: None, room: 0 }
+        Claims { seen: QuestionMap::new(MOST_BYTES.min(memory / 8)), list: None, room: 0 }
     }
 
     /// Also keeps every claim, and stops if they do not fit.
     pub(super) fn listed(memory: u64) -> Self {
-        Claims { seen: Memory::new(memory / 8), list: Some(Vec::new()), room: memory / 4 }
+        Claims { seen: QuestionMap::new(memory / 8), list: Some(Vec::new()), room: memory / 4 }
     }
 
     pub(super) fn add(&mut self, claim: Claim) -> Result<(), Error> {
-        /// A claim or a term, apart from its digits, which are about those of its key.
+        /// A claim or a term, apart from its digits, which are about those of its key. A rough estimate.
         const BYTES_EACH: usize = 128;
         let key = Key::of(&claim.question);
         let allowed = claim.allowed.times(key.orientation);
@@ -100,7 +103,10 @@ impl Claims {
         let bytes = (key.bytes.len() + BYTES_EACH * (1 + terms / 2)) as u64;
         let fits = self.seen.insert(key, (allowed, self.list.as_ref().map_or(0, Vec::len)));
         if let Some(list) = &mut self.list {
-            self.room = self.room.checked_sub(bytes).filter(|_| fits).ok_or(Stop::Memory)?;
+            if !fits || bytes > self.room {
+                return Err(Stop::Memory.into());
+            }
+            self.room -= bytes;
             list.push(claim);
         }
         Ok(())

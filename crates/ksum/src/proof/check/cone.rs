@@ -10,14 +10,16 @@ use crate::number::{Integer, Sign};
 use crate::problem::{Rank, Sum};
 use crate::proof::cone::{ConeStep, Fact, PairSum, RowSum, rise, sign_of_sum};
 
-/// The least time to try the swaps of one row.
+/// The least time to try the swaps of one row. A rough estimate.
 const SECONDS_PER_ROW: f64 = 5e-7;
 
 /// For each variable i, the variables j for which the sign of x\[j\] − x\[i\] is proved.
 type Rises = BTreeMap<usize, BTreeMap<usize, Sign>>;
 
 pub(super) fn check(checker: &mut Checker, step: &ConeStep) -> Result<(), Error> {
-    step.facts.iter().try_for_each(|fact| checker.assume(&fact.form, fact.sign))?;
+    for fact in &step.facts {
+        checker.assume(&fact.form, fact.sign)?;
+    }
     let proved = |RowSum { rank, sum }: &RowSum| {
         let sign = sign_shown(checker, &step.facts, sum, checker.row(*rank)?)?;
         let fault = || wrong(format_args!("the sum for row {} fails", checker.row_name(*rank)));
@@ -26,7 +28,10 @@ pub(super) fn check(checker: &mut Checker, step: &ConeStep) -> Result<(), Error>
     let results: Vec<Result<_, Error>> = checker.threads.map(&step.rows, proved);
     let seeds = results.into_iter().collect::<Result<Vec<_>, _>>()?;
     if step.pairs.is_empty() && step.chains.is_empty() {
-        return seeds.into_iter().try_for_each(|(rank, sign)| checker.settle(rank, sign));
+        for (rank, sign) in seeds {
+            checker.settle(rank, sign)?;
+        }
+        return Ok(());
     }
     let sum = checker
         .problem
@@ -49,7 +54,8 @@ fn sign_shown(
     sum: &Linear,
     target: Linear,
 ) -> Result<Option<Sign>, Error> {
-    let (mut total, mut sign) = (BTreeMap::<usize, Integer>::new(), Some(Sign::Zero));
+    let mut total = BTreeMap::<usize, Integer>::new();
+    let mut sign = Some(Sign::Zero);
     // Each thread holds one total, whose entries are about as wide as a multiplier and a coefficient.
     let room = checker.memory / checker.threads.count() as u64;
     let multiplier_bytes = sum.bits() as u64 / 8;
@@ -64,7 +70,10 @@ fn sign_shown(
             }
         }
     }
-    Ok(sign.filter(|_| Linear::new(total).reduced() == target.reduced()))
+    if sign.is_none() || Linear::new(total).reduced() != target.reduced() {
+        return Ok(None);
+    }
+    Ok(sign)
 }
 
 fn prove_rises(checker: &Checker, step: &ConeStep) -> Result<Rises, Error> {
@@ -97,7 +106,8 @@ fn spread(
     watch: &Watch,
 ) -> Result<Vec<Option<Sign>>, Stop> {
     let mut signs = vec![None; sum.tuples.count() as usize];
-    let (mut stack, mut tuple) = (Vec::new(), Vec::new());
+    let mut stack = Vec::new();
+    let mut tuple = Vec::new();
     for (rank, sign) in seeds {
         if signs[rank as usize].replace(sign).is_none() {
             stack.push(rank);
@@ -132,6 +142,8 @@ fn replaced(sum: &Sum, tuple: &[usize], place: usize, to: usize) -> Option<Rank>
     let mut terms: Vec<_> = tuple.iter().copied().zip(&sum.coefficients).collect();
     terms[place].0 = to;
     terms.sort_by_key(|term| term.0);
-    let in_order = terms.iter().map(|term| term.1).eq(&sum.coefficients);
-    in_order.then(|| sum.tuples.rank(&terms.iter().map(|term| term.0).collect::<Vec<_>>()))?
+    if !terms.iter().map(|term| term.1).eq(&sum.coefficients) {
+        return None;
+    }
+    sum.tuples.rank(&terms.iter().map(|term| term.0).collect::<Vec<_>>())
 }

@@ -17,8 +17,8 @@ mod staircase;
 
 use std::sync::Mutex;
 
-pub(crate) use checker::Context;
 use checker::{Checker, Facts, wrong};
+pub(crate) use checker::{Context, MAX_SECONDS};
 pub(crate) use claims::Claim;
 use claims::Claims;
 
@@ -35,7 +35,7 @@ pub(super) fn verify(proof: &Proof, values: Option<&KnownValues>, context: &Cont
     check(proof, values.map_or(Facts::Ignored, Facts::CheckedAgainst), context)
 }
 
-/// Checks the proof's arguments, and that none of its facts is the denial of another.
+/// Checks the proof's arguments, and that none of its facts contradicts another.
 pub(super) fn verify_consistent(proof: &Proof, context: &Context) -> Result<(), Error> {
     let claims = Mutex::new(Claims::compared(context.limits.memory_budget()));
     check(proof, Facts::Collected(&claims), context)
@@ -58,9 +58,11 @@ fn check(proof: &Proof, facts: Facts, context: &Context) -> Result<(), Error> {
 /// Some rows to try a large proof on first. A proof of the wrong problem leaves a share of all rows open.
 /// That shows here at once, where the full check would list them for hours.
 fn trial_rows(proof: &Proof, memory: u64) -> Option<Vec<Rank>> {
+    /// With fewer rows, the full check is quick anyway. A guess.
     const ROWS_WORTH_A_TRIAL: u64 = 1 << 24;
-    /// With less, the full check is as quick to stop.
+    /// With less memory, the full check soon stops at the budget anyway. A guess.
     const MEMORY_WORTH_A_TRIAL: u64 = 16 << 20;
+    /// The terms of all the rows of a trial. A guess.
     const TRIAL_TERMS: usize = 1 << 17;
     /// 2^64 over the golden ratio: its multiples spread evenly, and follow no pattern of the tuples.
     const STRIDE: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -74,14 +76,14 @@ fn trial_rows(proof: &Proof, memory: u64) -> Option<Vec<Rank>> {
         )
     };
     let size = TRIAL_TERMS / proof.problem().k()?.max(8);
-    (proof.is_complete() && is_large && proof.steps.iter().all(is_by_row)).then(|| {
-        let rank =
-            |serial: u64| ((u128::from(serial.wrapping_mul(STRIDE)) * u128::from(count)) >> 64) as Rank;
-        let mut ranks: Vec<_> = (0..size as u64).map(rank).collect();
-        ranks.sort_unstable();
-        ranks.dedup();
-        ranks
-    })
+    if !proof.is_complete() || !is_large || !proof.steps.iter().all(is_by_row) {
+        return None;
+    }
+    let rank = |serial: u64| ((u128::from(serial.wrapping_mul(STRIDE)) * u128::from(count)) >> 64) as Rank;
+    let mut ranks: Vec<_> = (0..size as u64).map(rank).collect();
+    ranks.sort_unstable();
+    ranks.dedup();
+    Some(ranks)
 }
 
 fn follow(proof: &Proof, mut checker: Checker) -> Result<(), Error> {
@@ -113,14 +115,16 @@ fn check_rows(checker: &mut Checker, ranks: &[Rank], signs: &[Sign]) -> Result<(
     if ranks.len() != signs.len() {
         return Err(wrong(format_args!("{} rows have {} signs", ranks.len(), signs.len())));
     }
-    ranks.iter().zip(signs).try_for_each(|(&rank, &sign)| {
+    for (&rank, &sign) in ranks.iter().zip(signs) {
         checker.assume(&checker.row(rank)?, sign)?;
-        checker.settle(rank, sign)
-    })
+        checker.settle(rank, sign)?;
+    }
+    Ok(())
 }
 
 fn check_origin(checker: &mut Checker) -> Result<(), Error> {
-    (0..checker.problem.dimension())
-        .try_for_each(|at| checker.assume(&Linear::coordinate(at), Sign::Zero))?;
+    for at in 0..checker.problem.dimension() {
+        checker.assume(&Linear::coordinate(at), Sign::Zero)?;
+    }
     checker.sift(|ranks| vec![Some(Sign::Zero); ranks.len()])
 }

@@ -27,13 +27,17 @@ pub(super) fn check(checker: &mut Checker, prism: &Prism, exact_rows: &[Rank]) -
         sign.ok_or_else(|| wrong(format_args!("the prism does not settle row {}", checker.row_name(rank))))
     };
     let signs = checker.threads.map(exact_rows, exact_sign);
-    exact_rows.iter().zip(signs).try_for_each(|(&rank, sign)| checker.settle(rank, sign?))?;
+    for (&rank, sign) in exact_rows.iter().zip(signs) {
+        checker.settle(rank, sign?)?;
+    }
 
     // Each thread holds every coefficient of its rows, eight bytes each.
-    checker.afford((levels.len() * checker.threads.count()) as u64, 64 * LANES)?;
-    let (problem, middle) = (checker.problem, middle(&levels, anchor));
+    checker.check_memory((levels.len() * checker.threads.count()) as u64, 64 * LANES)?;
+    let problem = checker.problem;
+    let middle = middle(&levels, anchor);
     checker.sift(|ranks| {
-        let (mut terms, mut dense) = (Vec::new(), vec![[0.0; LANES]; middle.len()]);
+        let mut terms = Vec::new();
+        let mut dense = vec![[0.0; LANES]; middle.len()];
         let mut signs = Vec::with_capacity(ranks.len());
         for ranks in ranks.chunks(LANES) {
             dense.fill([0.0; LANES]);
@@ -44,10 +48,14 @@ pub(super) fn check(checker: &mut Checker, prism: &Prism, exact_rows: &[Rank]) -
                 if value_at(&terms, &middle) < 0.0 {
                     tried[lane] = Sign::Negative;
                 }
-                terms.iter().for_each(|&(at, coefficient)| dense[at][lane] = coefficient * unit(tried[lane]));
+                for &(at, coefficient) in &terms {
+                    dense[at][lane] = coefficient * unit(tried[lane]);
+                }
             }
             let proved = dispatch!(backend::chosen(), _simd => proved_positive(&levels, anchor, &mut dense));
-            signs.extend((0..ranks.len()).map(|lane| proved[lane].then_some(tried[lane])));
+            for (is_proved, sign) in proved.into_iter().zip(tried).take(ranks.len()) {
+                signs.push(if is_proved { Some(sign) } else { None });
+            }
         }
         signs
     })
@@ -57,11 +65,11 @@ pub(super) fn check(checker: &mut Checker, prism: &Prism, exact_rows: &[Rank]) -
 struct FilledLevel {
     coordinate: usize,
     /// The floor, then the ceiling.
-    sides: [Side; 2],
+    sides: [LevelSide; 2],
 }
 
 /// A form that is not negative on the cell.
-struct Side {
+struct LevelSide {
     form: Linear,
     /// Its sign, unless it may be either zero or positive.
     sign: Option<Sign>,
@@ -90,10 +98,10 @@ fn assume_bounds(checker: &Checker, prism: &Prism) -> Result<Vec<FilledLevel>, E
                 return Err(wrong(format_args!("a bound of coordinate {coordinate} is not triangular")));
             }
             let (rest, norm) = float_terms(&form, coordinate).unwrap_or_else(|| {
-                let Side { rest, norm, .. } = anchor_side(anchor, coordinate, slope);
+                let LevelSide { rest, norm, .. } = anchor_side(anchor, coordinate, slope);
                 (rest, norm)
             });
-            Ok(Side { form, sign: Some(sign), rest, norm })
+            Ok(LevelSide { form, sign: Some(sign), rest, norm })
         };
         let (floor, ceiling, sign) = match bounds.clone() {
             Bounds::On(form) => {
@@ -110,14 +118,14 @@ fn assume_bounds(checker: &Checker, prism: &Prism) -> Result<Vec<FilledLevel>, E
 }
 
 /// What the anchor alone says of slope·x: its sign if that is not negative, or else that t + slope·x ≥ 0.
-fn anchor_side(anchor: &Anchor, coordinate: usize, slope: Sign) -> Side {
+fn anchor_side(anchor: &Anchor, coordinate: usize, slope: Sign) -> LevelSide {
     let along = Linear::coordinate(coordinate).times(slope);
     match anchor.signs.0[coordinate] * slope {
         Sign::Negative => {
             let rest = vec![(anchor.largest, unit(anchor.signs.0[anchor.largest]))];
-            Side { form: &along + &anchor.scale(), sign: None, rest, norm: 2.0 }
+            LevelSide { form: &along + &anchor.scale(), sign: None, rest, norm: 2.0 }
         }
-        sign => Side { form: along, sign: Some(sign), rest: Vec::new(), norm: 1.0 },
+        sign => LevelSide { form: along, sign: Some(sign), rest: Vec::new(), norm: 1.0 },
     }
 }
 
@@ -126,7 +134,7 @@ fn float_terms(form: &Linear, coordinate: usize) -> Option<(Vec<(usize, f64)>, f
     let rest: Vec<_> =
         form.floats().filter(|term| term.0 != coordinate).map(|(at, value)| (at, value / lead)).collect();
     let norm = 1.0 + rest.iter().map(|term| term.1.abs()).sum::<f64>();
-    (lead >= LEAST_LEAD).then_some((rest, norm))
+    if lead >= LEAST_LEAD { Some((rest, norm)) } else { None }
 }
 
 fn unit(sign: Sign) -> f64 {
@@ -158,7 +166,9 @@ fn middle(levels: &[FilledLevel], anchor: &Anchor) -> Vec<f64> {
 fn proved_positive(levels: &[FilledLevel], anchor: &Anchor, dense: &mut [[f64; LANES]]) -> [bool; LANES] {
     let mut weights = [0.0; LANES];
     for coefficients in dense.iter() {
-        weights.iter_mut().zip(coefficients).for_each(|(weight, coefficient)| *weight += coefficient.abs());
+        for (weight, coefficient) in weights.iter_mut().zip(coefficients) {
+            *weight += coefficient.abs();
+        }
     }
     for level in levels {
         for (side, slope) in level.sides.iter().zip([1.0, -1.0]) {
@@ -168,15 +178,14 @@ fn proved_positive(levels: &[FilledLevel], anchor: &Anchor, dense: &mut [[f64; L
                 *weight += *multiplier * side.norm;
             }
             for &(at, value) in &side.rest {
-                dense[at]
-                    .iter_mut()
-                    .zip(&multipliers)
-                    .for_each(|(sum, multiplier)| *sum -= multiplier * value);
+                for (sum, multiplier) in dense[at].iter_mut().zip(&multipliers) {
+                    *sum -= multiplier * value;
+                }
             }
         }
     }
-    let (factor, sign) =
-        (0.75 * f64::EPSILON * (dense.len() + 8) as f64, unit(anchor.signs.0[anchor.largest]));
+    let factor = 0.75 * f64::EPSILON * (dense.len() + 8) as f64;
+    let sign = unit(anchor.signs.0[anchor.largest]);
     std::array::from_fn(|lane| dense[anchor.largest][lane] * sign > factor * weights[lane])
 }
 
@@ -199,7 +208,8 @@ fn exact_floor(
     anchor: &Anchor,
     mut row: Linear,
 ) -> Result<Option<Sign>, Stop> {
-    let (mut some_positive, mut all_zero) = (false, true);
+    let mut some_positive = false;
+    let mut all_zero = true;
     for level in levels {
         let slope = row.slope(level.coordinate);
         if slope != Sign::Zero {
@@ -208,7 +218,7 @@ fn exact_floor(
             all_zero &= side.sign == Some(Sign::Zero);
             // Each level widens the row by its side's bits.
             let terms = (row.terms().len() + side.form.terms().len()) * checker.threads.count();
-            checker.afford(terms as u64, row.bits() + side.form.bits())?;
+            checker.check_memory(terms as u64, row.bits() + side.form.bits())?;
             checker.watch.check()?;
             row = row.cancel(&side.form, level.coordinate);
         }

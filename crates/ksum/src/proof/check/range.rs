@@ -7,7 +7,7 @@ use crate::number::Integer;
 use crate::number::integer::bit_length;
 use crate::problem::{Rank, Sum, Tuples};
 
-/// The least time to look up one front half of a tuple, or to tabulate one back half.
+/// The least time to look up one front half of a tuple, or to tabulate one back half. A rough estimate.
 const SECONDS_PER_HALF: f64 = 5e-8;
 
 /// A closed interval and a tag, or a sum of such.
@@ -50,16 +50,22 @@ pub(super) fn list(
         // Three integers for each back half and for each term of a front half; machine words are a third the size.
         let terms = sum.k.div_ceil(2) as u64 * (sum.n - sum.k + 1) as u64;
         let entries = half(sum, sum.k / 2).count().saturating_add(terms);
-        match bits(sum) {
-            ..64 => checker.afford(entries.saturating_mul(2), 0),
-            bits => checker.afford(entries.saturating_mul(3), bits),
-        }?;
+        if bits(sum) < 64 {
+            checker.check_memory(entries.saturating_mul(2), 0)?;
+        } else {
+            checker.check_memory(entries.saturating_mul(3), bits(sum))?;
+        }
     }
     checker.admit(SECONDS_PER_HALF * sums().map(halves).sum::<f64>())?;
-    sums().try_for_each(|sum| match bits(sum) {
-        ..64 => RangeListing::<i64>::new(checker, sum, spans, wanted, half(sum, sum.k / 2))?.run(open),
-        _ => RangeListing::<Integer>::new(checker, sum, spans, wanted, half(sum, sum.k / 2))?.run(open),
-    })
+    for sum in sums() {
+        let back_tuples = half(sum, sum.k / 2);
+        if bits(sum) < 64 {
+            RangeListing::<i64>::new(checker, sum, spans, wanted, back_tuples)?.run(open)?;
+        } else {
+            RangeListing::<Integer>::new(checker, sum, spans, wanted, back_tuples)?.run(open)?;
+        }
+    }
+    Ok(())
 }
 
 pub(super) trait Exact: Clone + Default + Ord {
@@ -87,7 +93,8 @@ impl Exact for Integer {
 
 impl<N: Exact> Span<N> {
     fn term(factor: &Integer, span: &Span) -> Self {
-        let (a, b) = (N::of(factor * &span.low), N::of(factor * &span.high));
+        let a = N::of(factor * &span.low);
+        let b = N::of(factor * &span.high);
         let (low, high) = if a <= b { (a, b) } else { (b, a) };
         Span { low, high, tag: N::of(factor * &span.tag) }
     }
@@ -190,7 +197,8 @@ impl<'a, N: Exact> RangeListing<'a, N> {
     fn prune(&mut self, first_index: usize) {
         self.backs.retain(|back| back.first_index as usize >= first_index);
         self.hints.clear();
-        let (mut highest, mut run) = (0, 0);
+        let mut highest = 0;
+        let mut run = 0;
         for (at, Back { span, .. }) in self.backs.iter().enumerate() {
             if span.high > self.backs[highest].span.high {
                 highest = at;

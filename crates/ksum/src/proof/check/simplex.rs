@@ -11,11 +11,16 @@ use crate::proof::cone::{Fact, sign_of_sum};
 type Vector = Linear;
 
 pub(super) fn check(checker: &mut Checker, facets: &[Fact]) -> Result<(), Error> {
-    facets.iter().try_for_each(|facet| checker.assume(&facet.form, facet.sign))?;
-    let (problem, watch) = (checker.problem, checker.watch.clone());
+    for facet in facets {
+        checker.assume(&facet.form, facet.sign)?;
+    }
+    let problem = checker.problem;
+    let watch = checker.watch.clone();
     let with_floats = |corner: Vector| {
         let mut floats = vec![0.0; problem.dimension()];
-        corner.floats().for_each(|(at, value)| floats[at] = value);
+        for (at, value) in corner.floats() {
+            floats[at] = value;
+        }
         (corner, floats)
     };
     let corners: Vec<_> = find_corners(checker, facets)?.into_iter().map(with_floats).collect();
@@ -23,13 +28,18 @@ pub(super) fn check(checker: &mut Checker, facets: &[Fact]) -> Result<(), Error>
         terms.clear();
         problem.push_floats(rank, terms);
         let mut row = None;
-        corners.iter().try_fold(Sign::Zero, |sign, (corner, floats)| {
-            let there = float_sign(terms, floats).or_else(|| {
-                watch.check().ok()?;
-                Some(Sign::of(&product(row.get_or_insert_with(|| problem.row(rank)), corner)))
-            });
-            sign_of_sum(sign, there?)
-        })
+        let mut sign = Sign::Zero;
+        for (corner, floats) in &corners {
+            let at_corner = match float_sign(terms, floats) {
+                Some(sign) => sign,
+                None => {
+                    watch.check().ok()?;
+                    Sign::of(&product(row.get_or_insert_with(|| problem.row(rank)), corner))
+                }
+            };
+            sign = sign_of_sum(sign, at_corner)?;
+        }
+        Some(sign)
     };
     checker.sift(|ranks| {
         let mut terms = Vec::new();
@@ -90,5 +100,11 @@ fn float_sign(terms: &[(usize, f64)], corner: &[f64]) -> Option<Sign> {
     let products = terms.iter().map(|&(at, coefficient)| coefficient * corner[at]);
     let (value, size) = products.fold((0.0, 0.0), |(value, size), part| (value + part, size + part.abs()));
     let error = (terms.len() + 4) as f64 * f64::EPSILON * size + UNDERFLOW;
-    (f64::abs(value) > error).then_some(if value < 0.0 { Sign::Negative } else { Sign::Positive })
+    if value > error {
+        Some(Sign::Positive)
+    } else if value < -error {
+        Some(Sign::Negative)
+    } else {
+        None
+    }
 }

@@ -38,6 +38,7 @@ impl<'a> Staircases<'a> {
         orders: &'a Orders,
         count: usize,
     ) -> Result<Self, Error> {
+        /// The memory of one tuple here. A rough estimate.
         const BYTES_PER_TUPLE: u64 = 72;
         let Orders { labels, left, middle, right } = orders;
         if labels.len() != checker.problem.variables() || !is_permutation(labels.iter(), labels.len()) {
@@ -54,24 +55,31 @@ impl<'a> Staircases<'a> {
             return Err(wrong("with unequal coefficients the variables must keep their order"));
         }
         // Each key has a walk of its own, so keys of one tuple each need no order.
-        let keys = match middle.is_empty() {
-            true => Cow::Owned((0..split.middle.count()).map(|tuple| vec![tuple]).collect()),
-            false => Cow::Borrowed(middle),
+        let keys = if middle.is_empty() {
+            Cow::Owned((0..split.middle.count()).map(|tuple| vec![tuple]).collect())
+        } else {
+            Cow::Borrowed(middle)
         };
         if count != keys.len() {
             return Err(wrong(format_args!("{} keys have {count} staircases", keys.len())));
         }
         split.labels.clone_from(labels);
-        let sorted_keys = (!middle.is_empty()).then_some((&split.middle, middle));
-        for (part, order) in
-            [(&split.sides[0], left)].into_iter().chain(sorted_keys).chain([(&split.sides[1], right)])
-        {
-            assume_order(checker, order, part.count(), |a, b| split.difference(part, a, b))?;
+        let assume_sorted = |part: &Part, order: &Order| {
+            assume_order(checker, order, part.count(), |a, b| split.difference(part, a, b))
+        };
+        assume_sorted(&split.sides[0], left)?;
+        if !middle.is_empty() {
+            assume_sorted(&split.middle, middle)?;
         }
+        assume_sorted(&split.sides[1], right)?;
         let mut lefts = halves(checker, &split.sides[0], left, usize::max)?;
         let mut rights = halves(checker, &split.sides[1], right, usize::min)?;
-        lefts.iter_mut().for_each(|group| group.sort_unstable_by_key(|half| half.inner));
-        rights.iter_mut().for_each(|group| group.sort_unstable_by_key(|half| Reverse(half.inner)));
+        for group in &mut lefts {
+            group.sort_unstable_by_key(|half| half.inner);
+        }
+        for group in &mut rights {
+            group.sort_unstable_by_key(|half| Reverse(half.inner));
+        }
         Ok(Staircases { split, keys, sides: [lefts, rights] })
     }
 
@@ -105,10 +113,14 @@ impl<'a> Staircases<'a> {
         mut sign_of: impl FnMut(Cell) -> Result<Sign, Error>,
     ) -> Result<(), Error> {
         let indices = || self.keys[key].iter().flat_map(|&middle| self.split.middle.indices(middle));
-        let (lowest, highest, [lefts, rights]) = (indices().min(), indices().max(), &self.sides);
+        let lowest = indices().min();
+        let highest = indices().max();
+        let [lefts, rights] = &self.sides;
         let lefts = (0..lefts.len()).filter(|&at| highest.is_none_or(|index| lefts[at][0].inner < index));
         let rights = (0..rights.len()).filter(|&at| lowest.is_none_or(|index| rights[at][0].inner > index));
-        let (mut lefts, mut rights, mut steps) = (lefts.peekable(), rights.peekable(), 0u64);
+        let mut lefts = lefts.peekable();
+        let mut rights = rights.peekable();
+        let mut steps = 0u64;
         while let (Some(&left), Some(&right)) = (lefts.peek(), rights.peek()) {
             steps += 1;
             if steps.is_multiple_of(1 << 12) {
@@ -118,8 +130,12 @@ impl<'a> Staircases<'a> {
             if sign == Sign::Zero {
                 self.list_rows(checker, key, [left, right], zeros)?;
             }
-            lefts.next_if(|_| sign != Sign::Positive);
-            rights.next_if(|_| sign != Sign::Negative);
+            if sign != Sign::Positive {
+                lefts.next();
+            }
+            if sign != Sign::Negative {
+                rights.next();
+            }
         }
         Ok(checker.watch.check()?)
     }
@@ -155,15 +171,16 @@ fn halves(
     order: &Order,
     inner: fn(usize, usize) -> usize,
 ) -> Result<Vec<Vec<Half>>, Stop> {
-    let half = |&tuple: &usize| {
-        checker.watch.check()?;
-        Ok(Half { inner: part.indices(tuple).reduce(inner).expect("k is at least 2"), tuple })
-    };
-    let group = |tuples: &Vec<usize>| {
+    let mut groups = Vec::with_capacity(order.len());
+    for tuples in order {
         let mut group = Vec::with_capacity(tuples.len());
-        tuples.iter().try_for_each(|tuple| half(tuple).map(|half| group.push(half))).map(|()| group)
-    };
-    order.iter().map(group).collect()
+        for &tuple in tuples {
+            checker.watch.check()?;
+            group.push(Half { inner: part.indices(tuple).reduce(inner).expect("k is at least 2"), tuple });
+        }
+        groups.push(group);
+    }
+    Ok(groups)
 }
 
 /// Checks that an order holds each of `count` items once, and takes its ties and rises as given.
