@@ -17,11 +17,11 @@ from ._problem import Problem, reals
 from ._results import Decision, Round, Solution, Verification, brief
 
 FilePath = str | os.PathLike[str]
-Source = _native.Reals | Callable
+AnswerSource = _native.Reals | Callable
 
 
 @dataclass(frozen=True)
-class Demands:
+class SharedOptions:
     """What `decide` and `verify` both take: how complete the answer is, and how good the oracle."""
 
     all: bool
@@ -115,7 +115,7 @@ def decide(
         risk: With `error_rate`: the highest acceptable chance of a wrong result, by default 1e-6.
         few_batches: Ask a few more questions in order to need far fewer round trips.
         balance: Ask only questions in which every coefficient of a variable is -1 or 1.
-        walls: The prism engine's walls: "rounded", "exact", or "paper" for the printed algorithm.
+        walls: The prism engine's walls: "rounded", "exact", or "paper" for the published one.
         sample: The rows in each of the prism engine's samples.
         floats: As in `find`, but with `hyperplanes` the default is "binary".
         decimal, threads, memory, time_limit: As in `find`.
@@ -136,7 +136,7 @@ def decide(
         log=_path("log", log),
         resume=bool(resume),
     )
-    demands = _demands(all, error_rate, risk, balance)
+    shared = _shared_options(all, error_rate, risk, balance)
     limits = Limits.checked(threads, memory, time_limit)
     binary = is_binary(floats, default="decimal" if hyperplanes is None else "binary")
     source = _source(values_or_callable, oracle_name, decimal, binary=binary, batch=batch)
@@ -144,7 +144,7 @@ def decide(
     problem = Problem.of(
         n, k, target, coefficients, hyperplanes, binary=binary, has_values=values is not None
     )
-    report = _native.decide(problem, source, demands, options, limits)
+    report = _native.decide(problem, source, shared, options, limits)
     for warning in report["warnings"]:
         warnings.warn(warning, stacklevel=2)
     decision = Decision(
@@ -201,11 +201,11 @@ def verify(
     `all`, so is a proof that does not list every solution.
 
     Raises:
-        Unreadable: The file is no proof, or comes from a newer version.
+        Unreadable: The file is not a proof, or comes from a newer version.
     """
     if oracle is not None and (values is not None or not callable(oracle)):
         raise InvalidInput("oracle= takes a function, in place of the values")
-    demands = _demands(all, error_rate, risk, balance)
+    shared = _shared_options(all, error_rate, risk, balance)
     limits = Limits.checked(threads, memory, time_limit)
     deadline = limits.deadline()
     stored = _native.Proof.load(os.fspath(proof), limits)
@@ -216,7 +216,7 @@ def verify(
     problem = Problem.of(
         n, k, target, coefficients, hyperplanes, binary=binary, has_values=known is not None
     )
-    report = json.loads(stored.verify(problem, source, demands, limits.until(deadline)))
+    report = json.loads(stored.verify(problem, source, shared, limits.until(deadline)))
     indices = [solution["indices"] for solution in report["solutions"]]
     report["solutions"] = _solutions(
         indices, known if report["valid"] and not stored.is_explicit else None
@@ -232,7 +232,9 @@ def _path(name: str, path: FilePath | None) -> str | None:
     return None if path is None else os.fspath(path)
 
 
-def _demands(all: object, error_rate: object, risk: object, balance: object) -> Demands:
+def _shared_options(
+    all: object, error_rate: object, risk: object, balance: object
+) -> SharedOptions:
     def chance(name: str, given: object) -> float | None:
         if given is None:
             return None
@@ -240,7 +242,9 @@ def _demands(all: object, error_rate: object, risk: object, balance: object) -> 
             raise TypeError(f"{name} must be a number such as 0.01, not {brief(given)}")
         return float(given)
 
-    return Demands(bool(all), chance("error_rate", error_rate), chance("risk", risk), bool(balance))
+    return SharedOptions(
+        bool(all), chance("error_rate", error_rate), chance("risk", risk), bool(balance)
+    )
 
 
 def _source(
@@ -250,7 +254,7 @@ def _source(
     *,
     binary: bool,
     batch: bool,
-) -> Source:
+) -> AnswerSource:
     if not callable(given):
         if name is not None or batch:
             keyword = "batch=" if batch else "oracle_name="

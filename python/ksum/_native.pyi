@@ -4,7 +4,7 @@ from typing import Any, TypedDict, final, type_check_only
 import numpy as np
 from numpy.typing import NDArray
 
-from ._decide import Demands, Options, Source
+from ._decide import AnswerSource, Options, SharedOptions
 from ._options import Limits
 from ._problem import Problem
 from ._results import Exact
@@ -131,7 +131,7 @@ class Proof:
     @property
     def is_explicit(self) -> bool: ...
     def verify(
-        self, problem: Problem, source: Source | None, demands: Demands, limits: Limits
+        self, problem: Problem, source: AnswerSource | None, shared: SharedOptions, limits: Limits
     ) -> str: ...
 
 @final
@@ -166,7 +166,7 @@ class Arrangement:
     ) -> None: ...
 
 def decide(
-    problem: Problem, source: Source, demands: Demands, options: Options, limits: Limits
+    problem: Problem, source: AnswerSource, shared: SharedOptions, options: Options, limits: Limits
 ) -> Report: ...
 def check_search(data: Data, question: Question) -> None: ...
 def search(data: Data, question: Question, limits: Limits) -> Outcome: ...

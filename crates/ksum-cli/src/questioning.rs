@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use ksum::internal::MessageKind;
 use ksum::{Limits, Matrix, Real};
 use ksum_io::ProcessOracle;
-use ksum_request::decide::{Point, Sizes, Source, long_work_note, parse_real_target};
+use ksum_request::decide::{AnswerSource, Point, Sizes, long_work_note, parse_real_target};
 use ksum_request::read::ReadRequest;
 use ksum_table::{FloatReading, MatrixReader};
 
@@ -48,10 +48,13 @@ impl ProblemFlags {
         point: Option<&Point>,
     ) -> Result<Option<Matrix>> {
         let Some(path) = &self.hyperplanes else { return Ok(None) };
-        let (name, floats) = (display_name(path), read.floats.unwrap_or(FloatReading::Binary));
+        let name = display_name(path);
+        let floats = read.floats.unwrap_or(FloatReading::Binary);
         let mut reader = MatrixReader::new(&name, open(path)?, floats, None)?;
         let rows = reader.read_all()?;
-        reader.take_messages().iter().for_each(|message| note(wording::of_message(message)));
+        for message in reader.take_messages() {
+            note(wording::of_message(&message));
+        }
         let is_short = point.is_some_and(|point| rows.columns() <= point.values().len());
         if let Some(first) = reader.first_row().filter(|first| first.ends_with_empty_cell && is_short) {
             note(format_args!(
@@ -71,10 +74,11 @@ impl ProblemFlags {
 
     /// Names the file of hyperplanes in an error about it.
     pub(crate) fn explain(&self, error: ksum::Error) -> anyhow::Error {
-        let is_about_file = error.is(MessageKind::HyperplaneLength);
-        match self.hyperplanes.as_deref().filter(|_| is_about_file) {
-            Some(path) => anyhow::Error::from(error).context(display_name(path)),
-            None => error.into(),
+        match &self.hyperplanes {
+            Some(path) if error.is(MessageKind::HyperplaneLength) => {
+                anyhow::Error::from(error).context(display_name(path))
+            }
+            _ => error.into(),
         }
     }
 }
@@ -102,7 +106,9 @@ pub(crate) struct OracleFlags {
 /// Reads the values. The reader's notes go to standard error.
 pub(crate) fn read_point(path: &Path, read: &ReadRequest, for_hyperplanes: bool) -> Result<Point> {
     let point = Point::read(&display_name(path), open(path)?, read, for_hyperplanes)?;
-    point.notes().iter().for_each(|message| note(wording::of_message(message)));
+    for message in point.notes() {
+        note(wording::of_message(message));
+    }
     Ok(point)
 }
 
@@ -114,12 +120,12 @@ pub(crate) fn with_source<'p, T>(
     point: Option<&'p Point>,
     flags: &OracleFlags,
     limits: &Limits,
-    job: impl FnOnce(Option<Source<'p, '_>>) -> Result<T>,
+    job: impl FnOnce(Option<AnswerSource<'p, '_>>) -> Result<T>,
     was_cut_short: impl FnOnce(&T) -> bool,
 ) -> Result<T> {
-    let Some(command) = &flags.oracle else { return job(point.map(Source::Values)) };
+    let Some(command) = &flags.oracle else { return job(point.map(AnswerSource::Values)) };
     let mut process = ProcessOracle::new(command, limits);
-    let result = job(Some(Source::Oracle { oracle: &mut process, name: command }))?;
+    let result = job(Some(AnswerSource::Oracle { oracle: &mut process, name: command }))?;
     if !was_cut_short(&result) {
         process.finish().map_err(ksum::Error::Oracle)?;
     }

@@ -90,7 +90,7 @@ mod unnamed {
     pub(super) fn open(folder: &Path) -> Option<File> {
         let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
         let file = File::from(rustix::fs::open(folder, flags, Mode::from_raw_mode(0o666)).ok()?);
-        descriptor_path(&file).exists().then_some(file)
+        if descriptor_path(&file).exists() { Some(file) } else { None }
     }
 
     pub(super) fn link(file: &File, path: &Path) -> io::Result<()> {

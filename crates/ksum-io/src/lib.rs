@@ -9,4 +9,5 @@ mod whole_file;
 
 pub use log::{AnswerLog, LogOptions, LogSource, LoggedOracle, RecordedAnswers};
 pub use process::ProcessOracle;
+pub use single::only_sign;
 pub use whole_file::WholeFile;

@@ -10,13 +10,13 @@ use ksum::{BoxError, Form, Limits, Oracle, Sign, Watch};
 
 use crate::single::only_sign;
 
-/// How often a wait looks at the clock and at the cancel switch.
+/// How often a wait checks the time limit and cancellation. A guess.
 const POLL: Duration = Duration::from_millis(10);
-/// How long the program has to exit by itself.
+/// How long the program has to exit by itself. A guess.
 const GRACE: Duration = Duration::from_secs(2);
 /// An answer has at most two characters, so a longer line is not read to its end.
 const MAX_LINE: u64 = 200;
-/// Answers read ahead. A program that prints without end then blocks, and fills no memory.
+/// Answers read ahead. A program that prints without end then blocks, and fills no memory. A guess.
 const READ_AHEAD: usize = 4096;
 
 /// Runs a shell command once, at the first question, and asks it every question.
@@ -39,13 +39,14 @@ impl ProcessOracle {
 
     /// Ends the command's input, and gives it a moment to exit.
     ///
-    /// Fails if it printed more lines than it got questions: its answers were then out of step.
+    /// # Errors
+    /// If it printed more lines than it got questions: its answers were then out of step.
     pub fn finish(mut self) -> Result<(), BoxError> {
         let Some(mut session) = self.session.take() else { return Ok(()) };
         session.questions = None;
         let deadline = Instant::now() + GRACE;
-        while let Some(Ok(line)) =
-            deadline.checked_duration_since(Instant::now()).map(|left| session.answers.recv_timeout(left))
+        while let Some(left) = deadline.checked_duration_since(Instant::now())
+            && let Ok(line) = session.answers.recv_timeout(left)
         {
             if !line.trim().is_empty() {
                 return Err(unasked(&line));
@@ -115,7 +116,8 @@ impl Session {
         // A failed write shows as an answer that never comes.
         thread::Builder::new().spawn(move || batches.iter().try_for_each(|batch| input.write_all(&batch)))?;
         thread::Builder::new().spawn(move || {
-            let (mut output, mut line) = (BufReader::new(output), Vec::new());
+            let mut output = BufReader::new(output);
+            let mut line = Vec::new();
             while matches!(output.by_ref().take(MAX_LINE).read_until(b'\n', &mut line), Ok(1..))
                 && lines.send(String::from_utf8_lossy(&line).into_owned()).is_ok()
             {
@@ -132,7 +134,9 @@ impl Session {
             batch.push(b'\n');
         }
         // If the writer has gone, so has the command, and waiting for the answer will say so.
-        let _ = self.questions.as_ref().map(|questions| questions.send(batch));
+        if let Some(questions) = &self.questions {
+            let _ = questions.send(batch);
+        }
         Ok(())
     }
 

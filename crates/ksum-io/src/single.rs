@@ -2,7 +2,9 @@
 
 use ksum::{BoxError, Form, Oracle, Sign};
 
-pub(crate) fn only_sign(oracle: &mut impl Oracle, form: &Form) -> Result<Sign, BoxError> {
+/// The answer to a batch of this one question.
+#[doc(hidden)]
+pub fn only_sign(oracle: &mut impl Oracle, form: &Form) -> Result<Sign, BoxError> {
     let mut sign = None;
     oracle.signs(std::slice::from_ref(form), &mut |answer| sign = Some(answer))?;
     sign.ok_or_else(|| "the oracle gave no answer".into())

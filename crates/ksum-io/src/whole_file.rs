@@ -22,6 +22,9 @@ pub struct WholeFile {
 
 impl WholeFile {
     /// Starts a file that will replace `path`, or the file that `path` links to.
+    ///
+    /// # Errors
+    /// If `path` is not a regular file, or no file can be made in its folder. The message names the path.
     pub fn create(path: impl AsRef<Path>) -> io::Result<Self> {
         let path = path.as_ref();
         Self::start(path).map_err(|cause| about(path, cause))
@@ -50,6 +53,9 @@ impl WholeFile {
     }
 
     /// Puts the finished file in place.
+    ///
+    /// # Errors
+    /// If the file cannot be written, synced or renamed. The destination is then as it was.
     pub fn commit(self) -> io::Result<()> {
         let place = || -> io::Result<()> {
             let file = self.contents.into_inner()?;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use ksum::internal::MessageKind;
 use ksum::{Error, Real};
 use ksum_io::WholeFile;
-use ksum_request::decide::{DecideReport, DecideRequest, Point, Sizes, Source, VerifyRequest};
+use ksum_request::decide::{AnswerSource, DecideReport, DecideRequest, Point, Sizes, VerifyRequest};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
@@ -61,13 +61,13 @@ impl GivenSource<'_> {
         py: Python<'_>,
         job: &Job,
         is_logged: bool,
-        work: impl FnOnce(Source) -> T + Send,
+        work: impl FnOnce(AnswerSource) -> T + Send,
     ) -> PyResult<T> {
         match self {
-            GivenSource::Values(values) => job.run(py, || work(Source::Values(&values.get().0))),
+            GivenSource::Values(values) => job.run(py, || work(AnswerSource::Values(&values.get().0))),
             GivenSource::Callable(callable) => {
                 let name = callable.name.as_str();
-                relayed(job, callable, is_logged, |oracle| work(Source::Oracle { oracle, name }))
+                relayed(job, callable, is_logged, |oracle| work(AnswerSource::Oracle { oracle, name }))
             }
         }
     }
@@ -102,9 +102,9 @@ impl GivenProblem {
     }
 }
 
-/// `ksum._decide.Demands`.
+/// `ksum._decide.SharedOptions`.
 #[derive(FromPyObject)]
-pub(crate) struct Demands {
+pub(crate) struct SharedOptions {
     all: bool,
     error_rate: Option<f64>,
     risk: Option<f64>,
@@ -162,7 +162,7 @@ impl Report {
             max_terms: decision.max_terms,
             max_bits: decision.max_bits,
             rounds: decision.rounds.iter().map(|round| (round.queries, round.remaining)).collect(),
-            // An early end is an exception here, and no warning.
+            // An early end is an exception here, not a warning.
             warnings: report.notes.iter().filter(|note| !note.is(MessageKind::Stopped)).map(worded).collect(),
         }
     }
@@ -173,11 +173,11 @@ pub(crate) fn decide(
     py: Python<'_>,
     problem: GivenProblem,
     source: GivenSource<'_>,
-    demands: Demands,
+    shared: SharedOptions,
     options: Options,
     limits: GivenLimits,
 ) -> PyResult<Report> {
-    let Demands { all, error_rate, risk, balance } = demands;
+    let SharedOptions { all, error_rate, risk, balance } = shared;
     let Options { engine, signs, seed, walls, sample, few_batches, proof, log, resume } = options;
     let proof_file = proof.as_ref().map(WholeFile::create).transpose()?;
     let request = DecideRequest {
@@ -235,14 +235,16 @@ impl Proof {
         py: Python<'_>,
         problem: GivenProblem,
         source: Option<GivenSource<'_>>,
-        demands: Demands,
+        shared: SharedOptions,
         limits: GivenLimits,
     ) -> PyResult<String> {
-        let Demands { all, error_rate, risk, balance } = demands;
-        let (k, coefficients, target) = (problem.k(), problem.coefficients(), problem.target());
+        let SharedOptions { all, error_rate, risk, balance } = shared;
+        let k = problem.k();
+        let coefficients = problem.coefficients();
+        let target = problem.target();
         let request = VerifyRequest { k, coefficients, target, n: problem.n, all, error_rate, risk, balance };
         let job = Job::new(limits);
-        let work = |source: Option<Source>| {
+        let work = |source: Option<AnswerSource>| {
             let report = request.run(&self.0, source, problem.hyperplanes(), &job.limits, |_| {});
             report.map(|report| serde_json::to_string(&report).expect("plain data"))
         };

@@ -64,7 +64,9 @@ impl Fields {
         self.zero.extend(int64(location.zero));
         self.on.extend(location.on.iter().flat_map(|&hyperplane| int64(hyperplane)));
         self.faces.extend(location.face.to_u128().to_be_bytes());
-        self.tests.extend(location.tests.into_iter().flat_map(u64::to_ne_bytes));
+        if let Some(tests) = location.tests {
+            self.tests.extend(tests.to_ne_bytes());
+        }
     }
 }
 
@@ -133,8 +135,8 @@ impl Arrangement {
         memory: Option<u64>,
         limits: GivenLimits,
     ) -> PyResult<(Self, bool)> {
-        let (job, request) =
-            (Job::new(limits), IndexRequest { method: method.parse().or_raise()?, seed, memory });
+        let job = Job::new(limits);
+        let request = IndexRequest { method: method.parse().or_raise()?, seed, memory };
         job.run(py, || {
             let mut copy = ksum::Arrangement::new(self.0.rows().clone())?;
             let report = request.run(&mut copy, &job.limits)?;
@@ -154,7 +156,8 @@ impl Arrangement {
     ) -> PyResult<Fields> {
         let request =
             LocateRequest { method: method.parse().or_raise()?, seed, tests, ..LocateRequest::default() };
-        let (job, points) = (Job::new(limits), points.borrow()?);
+        let job = Job::new(limits);
+        let points = points.borrow()?;
         let builds = match request.method {
             LocateMethod::Boxes => self.0.boxes() == 0,
             LocateMethod::Paper => !self.0.has_paper_tree(),
@@ -164,7 +167,9 @@ impl Arrangement {
             let mut fields = Fields::default();
             request.start(&self.0, &job.limits)?.locate(points, &mut |event| {
                 if let Event::Located { locations, .. } = event {
-                    locations.iter().for_each(|location| fields.push(location));
+                    for location in locations.iter() {
+                        fields.push(location);
+                    }
                 }
                 Ok::<_, Error>(())
             })?;
@@ -180,7 +185,9 @@ impl Arrangement {
         mut signs: PyReadwriteArray2<'_, i8>,
         limits: GivenLimits,
     ) -> PyResult<()> {
-        let (job, points, signs) = (Job::new(limits), points.borrow()?, signs.as_slice_mut()?);
+        let job = Job::new(limits);
+        let points = points.borrow()?;
+        let signs = signs.as_slice_mut()?;
         let options = LocateOptions::new().limits(job.limits.clone());
         run(py, &job, self.is_quick(points), || self.0.signs_of_points(points, signs, &options))
     }
@@ -189,13 +196,14 @@ impl Arrangement {
 impl Arrangement {
     /// Whether even a scan of these points takes only milliseconds.
     fn is_quick(&self, points: Points) -> bool {
+        /// A guess.
         const QUICK_PRODUCTS: usize = 1 << 24;
         let rows = self.0.rows();
         points.len().saturating_mul(rows.rows() + 64).saturating_mul(rows.columns()) < QUICK_PRODUCTS
     }
 }
 
-/// Quick work need not hear Ctrl-C, and a thread of its own would take longer than locating a point.
+/// Quick work need not notice Ctrl-C, and a thread of its own would take longer than locating a point.
 fn run<T: Send>(
     py: Python<'_>,
     job: &Job,

@@ -26,11 +26,11 @@ impl Callable<'_> {
         let py = self.ask.py();
         let sign = |answer: Bound<'_, PyAny>| Ok::<Sign, PyErr>(answer.extract::<i8>()?.cmp(&0).into());
         if !self.batch {
-            return forms.iter().try_for_each(|form| {
+            for form in forms {
                 watch.check()?;
                 send(sign(self.ask.call1(question(py, form)?)?)?);
-                Ok(())
-            });
+            }
+            return Ok(());
         }
         let questions = forms.iter().map(|form| question(py, form)).collect::<PyResult<Vec<_>>>()?;
         // One answer too many is enough for the engine to complain of.
@@ -74,7 +74,7 @@ enum Reply {
     End(Result<(), BoxError>),
 }
 
-/// The engine's end of the line to the caller's thread.
+/// The engine's end of the channel to the caller's thread.
 struct Relay {
     questions: Sender<(Vec<Form>, SyncSender<Reply>)>,
     in_lockstep: bool,
@@ -82,9 +82,7 @@ struct Relay {
 
 impl Oracle for Relay {
     fn sign(&mut self, form: &Form) -> Result<Sign, BoxError> {
-        let mut sign = None;
-        self.signs(std::slice::from_ref(form), &mut |answer| sign = Some(answer))?;
-        sign.ok_or_else(|| "the oracle gave no answer".into())
+        ksum_io::only_sign(self, form)
     }
 
     fn signs(&mut self, forms: &[Form], answer: &mut dyn FnMut(Sign)) -> Result<(), BoxError> {
@@ -117,12 +115,19 @@ pub(crate) fn relayed<T: Send>(
             // If the engine is gone, joining its thread tells why.
             let send = |message| drop(reply.send(message));
             let mut held = Vec::new();
-            let ending = callable.answer(&forms, &watch, |sign| match is_logged {
-                true => [Reply::Sign(sign), Reply::Wait].into_iter().for_each(send),
-                // Waking the other thread for each answer would cost more than a fast oracle does.
-                false => held.push(Reply::Sign(sign)),
+            let ending = callable.answer(&forms, &watch, |sign| {
+                if is_logged {
+                    send(Reply::Sign(sign));
+                    send(Reply::Wait);
+                } else {
+                    // Waking the other thread for each answer would cost more than a fast oracle does.
+                    held.push(sign);
+                }
             });
-            held.into_iter().chain([Reply::End(ending)]).for_each(send);
+            for sign in held {
+                send(Reply::Sign(sign));
+            }
+            send(Reply::End(ending));
         },
     )
 }

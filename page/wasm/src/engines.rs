@@ -1,18 +1,17 @@
 //! 3-SUM on the user's numbers: one engine's run, with its questions written out, and the check of its proof.
 
 use js_sys::Uint8Array;
-use ksum::internal::MessageKind;
+use ksum::internal::{MessageKind, grouped};
 use ksum::{
     BoxError, Decision, Engine, Error, Form, Integer, KnownValues, Limits, Number, Oracle, Proof, Sign,
 };
-use ksum_request::decide::{DecideRequest, Point, Source, VerifyRequest};
+use ksum_request::decide::{AnswerSource, DecideRequest, Point, VerifyRequest};
 use ksum_request::read::parse_target;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::files::Reading;
 use crate::worker::report_progress;
-use ksum::internal::grouped;
 
 const QUESTIONS_KEPT: usize = 20_000;
 const TERMS_SHOWN: usize = 6;
@@ -43,7 +42,7 @@ impl Request {
 }
 
 #[derive(Serialize)]
-pub(crate) struct Run {
+pub(crate) struct EngineResult {
     problem: String,
     answer: String,
     solutions: Vec<String>,
@@ -59,7 +58,7 @@ pub(crate) fn names() -> Vec<&'static str> {
     Engine::ALL.iter().map(|engine| engine.name()).collect()
 }
 
-pub(crate) fn decide(request: Request, files: &[Uint8Array]) -> Result<Run, Error> {
+pub(crate) fn decide(request: Request, files: &[Uint8Array]) -> Result<EngineResult, Error> {
     let numbers = request.numbers(files)?;
     let engine = request.engine.clone();
     let asked = DecideRequest {
@@ -69,16 +68,18 @@ pub(crate) fn decide(request: Request, files: &[Uint8Array]) -> Result<Run, Erro
         ..request.problem()?
     };
     let mut oracle = Transcriber { values: KnownValues::new(&numbers)?, transcript: Vec::new() };
-    let source = Source::Oracle { oracle: &mut oracle, name: "the page" };
+    let source = AnswerSource::Oracle { oracle: &mut oracle, name: "the page" };
     let report = asked.run(source, None, &Limits::new(), move |progress| {
-        let (questions, open) = (grouped(progress.queries), grouped(progress.remaining));
+        let questions = grouped(progress.queries);
+        let open = grouped(progress.remaining);
         report_progress(&format!("{engine}: {questions} questions, {open} triples open"), None);
     })?;
     let decision = &report.decision;
     let proof = decision.proof.as_ref().ok_or_else(|| Error::Stopped(ksum::Stop::Memory))?;
-    let (mut written, triples) = (Vec::new(), proof.problem().hyperplane_count());
+    let mut written = Vec::new();
+    let triples = proof.problem().hyperplane_count();
     proof.write(&mut written)?;
-    Ok(Run {
+    Ok(EngineResult {
         problem: report.problem_in_words(),
         answer: report.answer_in_words(),
         solutions: decision
@@ -103,11 +104,12 @@ pub(crate) struct Checked {
 }
 
 pub(crate) fn verify(request: Request, files: &[Uint8Array]) -> Result<Checked, Error> {
-    let (limits, point) = (Limits::new(), Point::from(request.numbers(files)?));
+    let limits = Limits::new();
+    let point = Point::from(request.numbers(files)?);
     let proof = Proof::read_within(request.proof.as_bytes(), &limits)?;
     let report = request.problem::<VerifyRequest>()?.run(
         &proof,
-        Some(Source::Values(&point)),
+        Some(AnswerSource::Values(&point)),
         None,
         &limits,
         |_| (),
@@ -116,11 +118,13 @@ pub(crate) fn verify(request: Request, files: &[Uint8Array]) -> Result<Checked, 
 }
 
 fn curve(decision: &Decision, triples: u64) -> Vec<[u64; 2]> {
-    let ends = decision.rounds.iter().scan(0, |asked, round| {
-        *asked += round.queries;
-        Some([*asked, round.remaining])
-    });
-    [[0, triples]].into_iter().chain(ends).collect()
+    let mut points = vec![[0, triples]];
+    let mut asked = 0;
+    for round in &decision.rounds {
+        asked += round.queries;
+        points.push([asked, round.remaining]);
+    }
+    points
 }
 
 /// Answers from the numbers, and writes down the first questions.
@@ -154,7 +158,9 @@ fn question(form: &Form) -> String {
     if form.terms().len() > TERMS_SHOWN {
         terms.push(format!("… ({} more terms)", form.terms().len() - TERMS_SHOWN));
     }
-    terms.extend((*form.constant() != Integer::ZERO).then(|| digits(form.constant())));
+    if *form.constant() != Integer::ZERO {
+        terms.push(digits(form.constant()));
+    }
     sum(terms)
 }
 

@@ -64,7 +64,7 @@ struct EngineFlags {
     /// Ask a few more questions in order to need far fewer round trips
     #[arg(long)]
     few_batches: bool,
-    /// The prism engine's walls; `paper` runs the algorithm as printed [default: rounded]
+    /// The prism engine's walls; `paper` runs the algorithm as published [default: rounded]
     #[arg(long, value_parser = ["rounded", "exact", "paper"])]
     walls: Option<String>,
     /// Hyperplanes in each of the prism engine's samples [default: 6 for each variable]
@@ -101,7 +101,8 @@ impl Decide {
             &self.oracle,
             &limits,
             |source| {
-                let (source, line) = (source.expect("FILE or --oracle is required"), line.clone());
+                let source = source.expect("FILE or --oracle is required");
+                let line = line.clone();
                 let report =
                     request.run(source, hyperplanes.as_ref(), &limits, move |progress| show(&line, progress));
                 report.map_err(|error| match error {
@@ -115,7 +116,9 @@ impl Decide {
         );
         line.finish();
         let report = report?;
-        report.notes.iter().for_each(|message| note(wording::of_message(message)));
+        for message in report.notes.iter() {
+            note(wording::of_message(message));
+        }
         if let Some((proof, mut file)) = report.decision.proof.as_ref().zip(proof_file) {
             proof.write(&mut file)?;
             file.commit()?;
@@ -166,13 +169,15 @@ impl Decide {
 fn show(line: &ProgressLine, progress: &DecideProgress) {
     questioning::announce(progress.estimated_seconds);
     line.show(|| {
-        let (questions, open) = (counted(progress.queries, "question"), grouped(progress.remaining));
+        let questions = counted(progress.queries, "question");
+        let open = grouped(progress.remaining);
         format!("round {}: {questions} asked, {open} hyperplanes open", progress.round)
     });
 }
 
 fn print(report: &DecideReport) -> Result<()> {
-    let (decision, mut out) = (&report.decision, BufWriter::new(io::stdout().lock()));
+    let decision = &report.decision;
+    let mut out = BufWriter::new(io::stdout().lock());
     writeln!(out, "{}", report.problem_in_words())?;
     let hint = if decision.complete || decision.stop.is_some() { "" } else { " Use --all to find them." };
     writeln!(out, "{}{hint}", report.answer_in_words())?;

@@ -4,9 +4,9 @@ use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use indicatif::HumanBytes;
+
 use ksum::LocateMethod;
-use ksum::internal::{counted, grouped};
+use ksum::internal::{counted, format_bytes, grouped};
 use ksum_io::WholeFile;
 use ksum_request::locate::{IndexReport, IndexRequest};
 
@@ -66,7 +66,9 @@ impl Index {
         protect_inputs(&self.output, [&*self.hyperplanes])?;
         let mut file = WholeFile::create(&self.output)?;
         let mut hyperplanes = self.shared.read_hyperplanes(&self.hyperplanes)?;
-        hyperplanes.empty_column_note().iter().map(wording::of_message).for_each(note);
+        if let Some(message) = hyperplanes.empty_column_note() {
+            note(wording::of_message(&message));
+        }
         let flags = &self.shared.limits;
         let request = IndexRequest { method: self.method, seed: flags.seed, memory: flags.memory };
         let report = with_spinner(|| request.run(&mut hyperplanes.arrangement, &flags.limits()))?;
@@ -78,7 +80,9 @@ impl Index {
         } else {
             self.print(&summary)?
         }
-        summary.report.notes.iter().map(wording::of_message).for_each(note);
+        for message in &summary.report.notes {
+            note(wording::of_message(message));
+        }
         Ok(if summary.report.complete { Status::Done } else { Status::Early })
     }
 
@@ -93,7 +97,7 @@ impl Index {
             io::stdout(),
             "Wrote {} ({}): {} in {}, {tree}.",
             self.output.display(),
-            HumanBytes(*bytes),
+            format_bytes(*bytes as f64),
             counted(report.hyperplanes, "hyperplane"),
             counted(report.dimension, "dimension"),
         )

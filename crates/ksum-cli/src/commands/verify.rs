@@ -59,7 +59,8 @@ impl Verify {
         );
         let files = [Some(&self.proof), self.file.as_ref(), self.problem.hyperplanes.as_ref()];
         questioning::check_one_reads_stdin(files.into_iter().flatten().map(PathBuf::as_path))?;
-        let (request, name) = (self.request()?, display_name(&self.proof));
+        let request = self.request()?;
+        let name = display_name(&self.proof);
         let start = Instant::now();
         let proof =
             Proof::read_within(open(&self.proof)?, &self.limits.for_reading()).context(name.clone())?;
@@ -111,7 +112,8 @@ impl Verify {
 
 fn print(proof: &Proof, report: &VerifyReport) -> Result<()> {
     const SHOWN: usize = 20;
-    let (solutions, mut out) = (proof.solutions(), BufWriter::new(io::stdout().lock()));
+    let solutions = proof.solutions();
+    let mut out = BufWriter::new(io::stdout().lock());
     writeln!(out, "{}", report.problem_in_words())?;
     if report.valid() {
         writeln!(out, "{}", report.answer_in_words())?;

@@ -25,6 +25,10 @@ impl LogOptions {
     }
 
     /// Whether to go on with a log that exists.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the log is damaged, is in use, or was made for another problem or source.
+    /// [`Error::Io`] if it cannot be read or written.
     pub fn resume(mut self, resume: bool) -> Self {
         self.resume = resume;
         self
@@ -48,27 +52,36 @@ pub struct AnswerLog {
 }
 
 impl AnswerLog {
-    /// Starts a log. A file that exists is an error.
+    /// Starts a log.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the file exists. It is made at the first question, so a failure to make it comes
+    /// from the [`LoggedOracle`](crate::LoggedOracle).
     pub fn create(path: impl AsRef<Path>, problem: &Problem, source: LogSource) -> Result<Self, Error> {
         Self::open(path, problem, source, LogOptions::new()).map_err(Error::into_plain)
     }
 
-    /// Goes on with a log, or starts it if there is none yet. A torn last line is dropped.
+    /// Goes on with a log, or starts it if there is none yet. A last line that was cut off is dropped.
     pub fn resume(path: impl AsRef<Path>, problem: &Problem, source: LogSource) -> Result<Self, Error> {
         Self::open(path, problem, source, LogOptions::new().resume(true)).map_err(Error::into_plain)
     }
 
-    /// Starts or resumes a log. One that cannot be used is an [`Error::InvalidRequest`], and is left as it is.
+    /// Starts or resumes a log.
+    ///
+    /// # Errors
+    /// Those of [`AnswerLog::create`] and [`AnswerLog::resume`], except that a log that cannot be used is an
+    /// [`Error::InvalidRequest`]. Such a log is left as it is.
     pub fn open(
         path: impl AsRef<Path>,
         problem: &Problem,
         source: LogSource,
         options: LogOptions,
     ) -> Result<Self, Error> {
-        let (path, header) = (path.as_ref().into(), Header::new(problem, source));
+        let path = path.as_ref().into();
+        let header = Header::new(problem, source);
         let mut log = AnswerLog { path, header, file: None, recorded: RecordedAnswers::default() };
         if log.path.exists() {
-            log.reopen(source, options).map_err(|error| log.named(error))?;
+            log.reopen(source, options).map_err(|error| log.with_path(error))?;
         }
         Ok(log)
     }
@@ -116,8 +129,12 @@ impl AnswerLog {
 
     /// A new file survives a power cut only if its folder is synced too. Not every system allows that.
     fn sync_folder(&self) {
-        let folder = std::path::absolute(&self.path).ok().and_then(|path| File::open(path.parent()?).ok());
-        let _ = folder.map(|folder| folder.sync_all());
+        if let Ok(path) = std::path::absolute(&self.path)
+            && let Some(folder) = path.parent()
+            && let Ok(folder) = File::open(folder)
+        {
+            let _ = folder.sync_all();
+        }
     }
 
     /// Makes the file if there is none yet. No question should be asked whose answer cannot be kept.
@@ -125,21 +142,22 @@ impl AnswerLog {
         if self.file.is_some() {
             return Ok(());
         }
-        let file = self.locked(OpenOptions::new().create_new(true));
-        file.and_then(|file| Ok(self.adopt(file)?)).map_err(|error| self.named(error))
+        let file = self.locked(OpenOptions::new().create_new(true)).map_err(|error| self.with_path(error))?;
+        self.adopt(file).map_err(|cause| self.with_path(cause.into()))
     }
 
     pub(super) fn append(&mut self, question: &Form, sign: Sign) -> Result<(), Error> {
         let (file, chain) = self.file.as_mut().expect("opened before any question is asked");
         let entry = Entry { question, sign, check: chain.extend(question, sign) };
-        file.append(&line_of(&entry)).map_err(|cause| self.named(cause.into()))
+        file.append(&line_of(&entry)).map_err(|cause| self.with_path(cause.into()))
     }
 
     pub(super) fn finish(mut self) -> Result<(), Error> {
-        self.file.as_mut().map_or(Ok(()), |file| file.0.finish()).map_err(|cause| self.named(cause.into()))
+        let Some((file, _)) = &mut self.file else { return Ok(()) };
+        file.finish().map_err(|cause| self.with_path(cause.into()))
     }
 
-    fn named(&self, error: Error) -> Error {
+    fn with_path(&self, error: Error) -> Error {
         let name = format!("cannot use the log {}: ", self.path.display());
         match error {
             Error::InvalidRequest(message) => Error::from(message.prefixed(name)),

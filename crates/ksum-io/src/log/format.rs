@@ -1,7 +1,7 @@
 //! The lines of a log.
 //!
 //! From version 2, each answer has a `check`: a digest of the answer and of the check before it. So a line
-//! that is changed, removed, repeated or moved is noticed. This guards against damage, and is no signature.
+//! that is changed, removed, repeated or moved is noticed. This guards against damage, but not against forgery.
 
 use ksum::{Form, Number, Problem, Real, Sign};
 use serde::{Deserialize, Serialize};
@@ -11,7 +11,8 @@ use sha2::{Digest as _, Sha256};
 pub(super) const FORMAT: &str = "ksum-log";
 /// The version of new logs. A log that is resumed keeps its own.
 pub(super) const VERSION: u64 = 2;
-/// The leading bytes of a digest that make a check.
+/// The leading bytes of a digest that make a check. Damage goes unnoticed with a chance of 2^-64. It is part
+/// of the format.
 const CHECK_BYTES: usize = 8;
 
 pub(super) type Digest = [u8; 32];
@@ -67,7 +68,10 @@ pub(super) struct Chain(Option<String>);
 
 impl Chain {
     pub(super) fn new(header: &Header) -> Self {
-        Chain((header.version >= 2).then(|| hex(&digest(header)[..CHECK_BYTES])))
+        if header.version < 2 {
+            return Chain(None);
+        }
+        Chain(Some(hex(&digest(header)[..CHECK_BYTES])))
     }
 
     /// The check of the next line, which holds this answer.
@@ -85,7 +89,11 @@ fn lowest_terms(number: &Number) -> String {
 fn problem_in_lowest_terms(problem: &Problem) -> Value {
     fn rewrite(value: &mut Value) {
         match value {
-            Value::String(text) => text.parse().iter().for_each(|number| *text = lowest_terms(number)),
+            Value::String(text) => {
+                if let Ok(number) = text.parse() {
+                    *text = lowest_terms(&number);
+                }
+            }
             Value::Array(items) => items.iter_mut().for_each(rewrite),
             Value::Object(fields) => fields.values_mut().for_each(rewrite),
             _ => {}

@@ -28,6 +28,9 @@ impl LoggedOracle<'_> {
     }
 
     /// Syncs the log to disk and closes it. Dropping does the same, but cannot report a failure.
+    ///
+    /// # Errors
+    /// [`Error::Io`] if the log cannot be synced.
     pub fn finish(self) -> Result<(), Error> {
         self.log.finish()
     }
@@ -50,14 +53,17 @@ impl Oracle for LoggedOracle<'_> {
         let mut replay = |answer: &mut dyn FnMut(Sign)| {
             let stretch = stretches.next().unwrap_or_default();
             *replayed += stretch.len() as u64;
-            stretch.iter().flatten().for_each(|&sign| answer(sign));
+            for &sign in stretch.iter().flatten() {
+                answer(sign);
+            }
         };
         replay(answer);
         if missing.is_empty() {
             return Ok(());
         }
         log.ensure_open()?;
-        let (mut waiting, mut written) = (missing.iter(), Ok(()));
+        let mut waiting = missing.iter();
+        let mut written = Ok(());
         let asked = oracle.signs(&missing, &mut |sign| {
             if let (Some(form), Ok(())) = (waiting.next(), &written) {
                 written = log.append(form, sign);

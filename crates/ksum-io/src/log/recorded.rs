@@ -6,9 +6,11 @@ use std::io::{BufRead, BufReader, Read};
 
 use ksum::internal::MessageKind;
 use ksum::{Error, Form, KnownValues, Message, Oracle, Setting, Sign};
+use serde::de::DeserializeOwned;
 
 use super::format::{Chain, Digest, Entry, FORMAT, Header, VERSION, digest, line_of};
 
+/// A header takes about 200 bytes. This leaves room for later versions.
 const MAX_HEADER_BYTES: u64 = 4096;
 /// Far more than any question takes. A longer line is not read to its end.
 const MAX_LINE_BYTES: u64 = 1 << 28;
@@ -34,7 +36,11 @@ pub struct RecordedAnswers {
 }
 
 impl RecordedAnswers {
-    /// Reads a log of any version, problem and source, and checks it for damage. A torn last line is dropped.
+    /// Reads a log of any version, problem and source, and checks it for damage. A last line that was cut off is dropped.
+    ///
+    /// # Errors
+    /// [`Error::InvalidRequest`] if it is not a log, is damaged, or comes from a newer version. [`Error::Io`]
+    /// if the reader fails.
     pub fn read(reader: impl Read) -> Result<Self, Error> {
         Self::read_as(reader, Expected::default())
     }
@@ -54,7 +60,9 @@ impl RecordedAnswers {
     }
 
     pub(super) fn read_as(reader: impl Read, mut expected: Expected) -> Result<Self, Error> {
-        let (mut reader, mut line, mut recorded) = (BufReader::new(reader), Vec::new(), Self::default());
+        let mut reader = BufReader::new(reader);
+        let mut line = Vec::new();
+        let mut recorded = Self::default();
         reader.by_ref().take(MAX_HEADER_BYTES).read_until(b'\n', &mut line)?;
         if !line.ends_with(b"\n") && expected.header.is_some_and(|header| is_torn_header(header, &line)) {
             return Ok(recorded);
@@ -64,8 +72,7 @@ impl RecordedAnswers {
             recorded.bytes += line.len() as u64;
             line.clear();
             reader.by_ref().take(MAX_LINE_BYTES).read_until(b'\n', &mut line)?;
-            let entry = serde_json::from_slice::<Entry<Form>>(&line).ok().filter(|_| line.ends_with(b"\n"));
-            let Some(Entry { question, sign, check }) = entry else {
+            let Some(Entry { question, sign, check }) = parse_whole_line::<Entry<Form>>(&line) else {
                 if reader.fill_buf()?.is_empty() {
                     break;
                 }
@@ -94,13 +101,21 @@ impl RecordedAnswers {
     }
 }
 
+/// `None` if the line lacks its newline, or is not the JSON of a `T`.
+fn parse_whole_line<T: DeserializeOwned>(line: &[u8]) -> Option<T> {
+    if !line.ends_with(b"\n") {
+        return None;
+    }
+    serde_json::from_slice(line).ok()
+}
+
 /// Whether this is what a run of any version left when it was killed while it wrote the header.
 fn is_torn_header(header: &Header, line: &[u8]) -> bool {
     (1..=VERSION).any(|version| line_of(&Header { version, ..header.clone() }).starts_with(line))
 }
 
 fn checked_header(line: &[u8], expected: Option<&Header>) -> Result<Header, Error> {
-    let header = serde_json::from_slice::<Header>(line).ok().filter(|_| line.ends_with(b"\n"));
+    let header = parse_whole_line::<Header>(line);
     let cause = match (header.filter(|header| header.format == FORMAT && header.version > 0), expected) {
         (None, _) => "it is not a ksum log",
         (Some(header), _) if header.version > VERSION => "it comes from a newer version of ksum",

@@ -12,6 +12,7 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
+/// A power cut loses at most about this much of a run. A guess.
 const SYNC_INTERVAL: Duration = Duration::from_secs(1);
 
 #[derive(Debug)]
@@ -33,7 +34,8 @@ impl SyncedFile {
         interval: Duration,
         sync: impl Fn() -> io::Result<()> + Send + 'static,
     ) -> io::Result<Self> {
-        let (has_unsynced, (open, closed)) = (Arc::new(AtomicBool::new(false)), mpsc::channel());
+        let has_unsynced = Arc::new(AtomicBool::new(false));
+        let (open, closed) = mpsc::channel();
         let flag = Arc::clone(&has_unsynced);
         let thread = thread::Builder::new().spawn(move || {
             loop {

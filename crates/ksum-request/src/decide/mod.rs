@@ -12,7 +12,7 @@ mod verify;
 mod verify_report;
 mod words;
 
-pub use point::{Point, Source};
+pub use point::{AnswerSource, Point};
 pub use problem::parse_real_target;
 pub use report::{DecideReport, Solution};
 pub use request::DecideRequest;

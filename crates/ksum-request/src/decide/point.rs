@@ -8,7 +8,7 @@ use ksum::{Error, KnownValues, Message, Number, Oracle, Problem, Real, Setting};
 use super::root_list;
 use crate::read::ReadRequest;
 
-/// A larger file is not looked at for square roots.
+/// A larger file is not searched for square roots. A guess.
 const MAX_ROOT_LIST_BYTES: u64 = 64 << 20;
 
 /// Values in hand.
@@ -21,7 +21,7 @@ pub struct Point {
 }
 
 /// Who answers the questions.
-pub enum Source<'a, 'o> {
+pub enum AnswerSource<'a, 'o> {
     /// Values in hand.
     Values(&'a Point),
     /// An oracle.
@@ -36,6 +36,9 @@ pub enum Source<'a, 'o> {
 impl Point {
     /// Reads any table, or a plain list with square roots. For explicit hyperplanes, the coordinates may also
     /// stand in one row of a table, and floats count as binary by default.
+    ///
+    /// # Errors
+    /// If the file cannot be read, holds something that is not a number, or does not suit the options.
     pub fn read(
         name: &str,
         mut file: impl Read,
@@ -49,7 +52,7 @@ impl Point {
         // Options that pick from a table show that the user means one.
         let may_be_list =
             (length as u64) < MAX_ROOT_LIST_BYTES && request.column.is_none() && request.debit.is_none();
-        if let Some(list) = may_be_list.then(|| root_list::read(name, &start)).flatten() {
+        if may_be_list && let Some(list) = root_list::read(name, &start) {
             if *request != (ReadRequest { floats: request.floats, ..ReadRequest::default() }) {
                 let text = format!(
                     "{name} is a list with square roots, so the options for reading a table have no meaning"
@@ -107,11 +110,11 @@ impl From<Vec<Number>> for Point {
     }
 }
 
-impl<'a> Source<'a, '_> {
+impl<'a> AnswerSource<'a, '_> {
     pub(super) fn point(&self) -> Option<&'a Point> {
         match self {
-            Source::Values(point) => Some(point),
-            Source::Oracle { .. } => None,
+            AnswerSource::Values(point) => Some(point),
+            AnswerSource::Oracle { .. } => None,
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The options that state a problem, which `decide` and `verify` share.
 
 use ksum::internal::{MessageKind, counted};
-use ksum::{Error, Matrix, Message, Problem, Real, Setting};
+use ksum::{Error, Matrix, Problem, Real, Setting, message};
 use ksum_table::DecimalMark;
 
 use super::root_list::has_root;
@@ -9,6 +9,9 @@ use crate::read::parse_target;
 use crate::sizes::Sizes;
 
 /// A target as people type it: an amount such as `$4,125.82`, or an expression such as `1+sqrt(2)`.
+///
+/// # Errors
+/// If the text is neither.
 pub fn parse_real_target(text: &str, decimal: Option<DecimalMark>) -> Result<Real, Error> {
     let real = text.parse::<Real>();
     if has_root(text) || real.as_ref().is_ok_and(|real| real.as_rational().is_none()) {
@@ -36,11 +39,12 @@ impl ProblemOptions<'_> {
         if let Some(rows) = self.hyperplanes {
             return self.explicit(rows, n);
         }
-        let n = n.ok_or_else(|| {
-            let message =
-                Message::of(MessageKind::MissingOption, "an oracle needs ").then_setting(Setting::named("n"));
-            Error::from(message.then(", the number of values that it holds"))
-        })?;
+        let Some(n) = n else {
+            let n = Setting::named("n");
+            return Err(
+                message!(MissingOption, "an oracle needs {}, the number of values that it holds", n).into()
+            );
+        };
         let target = self.target.cloned().unwrap_or_default();
         match (self.k, self.coefficients) {
             (None, None) => {
@@ -50,13 +54,16 @@ impl ProblemOptions<'_> {
             (Some(Sizes(sizes)), Some(coefficients))
                 if *sizes != (coefficients.len()..=coefficients.len()) =>
             {
-                let (k, message) = (
-                    coefficients.len(),
-                    Message::of(MessageKind::Conflict, "").then_setting(Setting::named("k")),
-                );
-                Err(Error::from(
-                    message.then(format_args!(" must be {k} or be left out: the coefficients fix k at {k}")),
-                ))
+                let k = coefficients.len();
+                let setting = Setting::named("k");
+                Err(message!(
+                    Conflict,
+                    "{} must be {} or be left out: the coefficients fix k at {}",
+                    setting,
+                    k,
+                    k
+                )
+                .into())
             }
             (_, Some(coefficients)) => Problem::real_k_ldt(n, coefficients.iter().cloned(), target),
         }
@@ -66,14 +73,23 @@ impl ProblemOptions<'_> {
         let has_target = self.target.is_some_and(|target| *target != Real::default());
         let others =
             [("k", self.k.is_some()), ("coefficients", self.coefficients.is_some()), ("target", has_target)];
-        if let Some(&(name, _)) = others.iter().find(|other| other.1) {
-            let message = Message::of(MessageKind::Conflict, "")
-                .then_setting(Setting::named(name))
-                .then(" has no meaning with ");
-            return Err(Error::from(message.then_setting(Setting::named("hyperplanes"))));
+        for (name, is_given) in others {
+            if is_given {
+                let hyperplanes = Setting::named("hyperplanes");
+                return Err(message!(
+                    Conflict,
+                    "{} has no meaning with {}",
+                    Setting::named(name),
+                    hyperplanes
+                )
+                .into());
+            }
         }
-        if let Some(n) = n.filter(|&n| n != rows.columns() - 1) {
-            let (numbers, coordinates) = (counted(rows.columns(), "number"), counted(n, "coordinate"));
+        if let Some(n) = n
+            && n != rows.columns() - 1
+        {
+            let numbers = counted(rows.columns(), "number");
+            let coordinates = counted(n, "coordinate");
             let text = format!(
                 "each hyperplane has {numbers}, but a point with {coordinates} needs a constant and {n} more"
             );

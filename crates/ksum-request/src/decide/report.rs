@@ -53,18 +53,20 @@ impl<'a> DecideReport<'a> {
         settings: RunSettings,
         replayed: u64,
     ) -> Self {
-        let stopped = decision.stop.map(|stop| stop_note(stop, &decision, point.is_none(), settings.has_log));
-        let notes = stopped
-            .into_iter()
-            .chain(settings.error_rate.and_then(|rate| rate_note(&decision, rate)))
-            .collect();
+        let mut notes = Vec::new();
+        if let Some(stop) = decision.stop {
+            notes.push(stop_note(stop, &decision, point.is_none(), settings.has_log));
+        }
+        if let Some(rate) = settings.error_rate {
+            notes.extend(rate_note(&decision, rate));
+        }
         DecideReport { problem, decision, replayed, notes, point, settings }
     }
 
     /// The solutions, made one at a time: there may be millions.
     pub fn solutions(&self) -> impl Iterator<Item = Solution<'a>> {
-        // An explicit hyperplane's position is no position among the values.
-        let point = self.point.filter(|_| self.problem.k().is_some());
+        // An explicit hyperplane's position is not a position among the values.
+        let point = if self.problem.k().is_some() { self.point } else { None };
         self.decision.solutions().map(move |indices| Solution {
             rows: point.and_then(Point::rows).map(|rows| indices.iter().map(|&index| rows[index]).collect()),
             values: point.map(|point| indices.iter().map(|&index| &point.values()[index]).collect()),
@@ -94,8 +96,10 @@ impl<'a> DecideReport<'a> {
 
     /// The questions and the round trips, and with an error rate the risk.
     pub fn cost_in_words(&self) -> String {
-        let (decision, m) = (&self.decision, self.problem.hyperplane_count());
-        let (questions, hyperplanes) = (counted(decision.queries, "question"), counted(m, "hyperplane"));
+        let decision = &self.decision;
+        let m = self.problem.hyperplane_count();
+        let questions = counted(decision.queries, "question");
+        let hyperplanes = counted(m, "hyperplane");
         let share = match 100.0 * decision.queries as f64 / m as f64 {
             _ if decision.queries == 0 => String::new(),
             ..0.01 => " (under 0.01%)".into(),
@@ -103,7 +107,8 @@ impl<'a> DecideReport<'a> {
             percent @ ..=100.0 => format!(" ({percent:.0}%)"),
             _ => String::new(),
         };
-        let (engine, trips) = (self.settings.engine, counted(decision.batches, "round trip"));
+        let engine = self.settings.engine;
+        let trips = counted(decision.batches, "round trip");
         let mut text = format!("The {engine} engine asked {questions} for {hyperplanes}{share}, in {trips}.");
         if self.replayed > 0 {
             text += &format!(" The log answered {}.", grouped(self.replayed));
@@ -119,8 +124,8 @@ impl<'a> DecideReport<'a> {
 }
 
 fn stop_note(stop: Stop, decision: &Decision, has_oracle: bool, has_log: bool) -> Message {
-    let (questions, to_whom) =
-        (counted(decision.queries, "question"), if has_oracle { " to the oracle" } else { "" });
+    let questions = counted(decision.queries, "question");
+    let to_whom = if has_oracle { " to the oracle" } else { "" };
     let note = Message::of(
         MessageKind::Stopped,
         format!("{stop} after {questions}{to_whom}, so the answer is incomplete"),
@@ -131,19 +136,24 @@ fn stop_note(stop: Stop, decision: &Decision, has_oracle: bool, has_log: bool) -
 /// The risk holds only if the rate does. By Chernoff's bound, an oracle that keeps to it is this far over with
 /// chance below e^−14, about one in a million.
 fn rate_note(decision: &Decision, rate: f64) -> Option<Message> {
-    let (seen, expected) = (decision.outvoted as f64, rate * decision.queries as f64);
-    (seen > expected && seen * (seen / expected).ln() - seen + expected > 14.0).then(|| {
-        let text = format!(
-            "{:.1}% of the answers were outvoted, which is more than the error rate of {rate} allows, so the stated risk does not hold",
-            100.0 * seen / decision.queries as f64
-        );
-        Message::of(MessageKind::ErrorRateExceeded, text).with_remedy("raise", Setting::named("error_rate"))
-    })
+    let seen = decision.outvoted as f64;
+    let expected = rate * decision.queries as f64;
+    let is_far_over = seen > expected && seen * (seen / expected).ln() - seen + expected > 14.0;
+    if !is_far_over {
+        return None;
+    }
+    let text = format!(
+        "{:.1}% of the answers were outvoted, which is more than the error rate of {rate} allows, so the stated \
+         risk does not hold",
+        100.0 * seen / decision.queries as f64
+    );
+    Some(Message::of(MessageKind::ErrorRateExceeded, text).with_remedy("raise", Setting::named("error_rate")))
 }
 
 impl Serialize for DecideReport<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (decision, settings) = (&self.decision, self.settings);
+        let decision = &self.decision;
+        let settings = self.settings;
         let json = Json {
             solutions: SolutionList(self),
             found: decision.found(),
@@ -158,7 +168,7 @@ impl Serialize for DecideReport<'_> {
             replayed: self.replayed,
             error_rate: settings.error_rate,
             risk: settings.risk,
-            outvoted: settings.error_rate.map(|_| decision.outvoted),
+            outvoted: if settings.error_rate.is_some() { Some(decision.outvoted) } else { None },
             max_terms: decision.max_terms,
             max_bits: decision.max_bits,
             rounds: &decision.rounds,

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use ksum::internal::MessageKind;
 use ksum::{
-    DecideOptions, DecideProgress, Decision, Engine, Error, Limits, Matrix, Message, Oracle, Problem, Real,
-    Setting,
+    DecideOptions, DecideProgress, Decision, Engine, Error, Limits, Matrix, Oracle, Problem, Real, Setting,
+    message,
 };
 use ksum_io::{AnswerLog, LogOptions, LogSource};
 use serde::Deserialize;
 
-use super::point::Source;
+use super::point::AnswerSource;
 use super::problem::ProblemOptions;
 use super::report::{DecideReport, RunSettings};
 use crate::sizes::Sizes;
@@ -41,10 +41,14 @@ pub struct DecideRequest {
 }
 
 impl DecideRequest {
-    /// Decides. A limit that ends the run early is no error: the report says so.
+    /// Decides. A limit that ends the run early is not an error: the report says so.
+    ///
+    /// # Errors
+    /// If the options conflict or do not state a problem, the log cannot be used, or [`DecideOptions::run`]
+    /// fails.
     pub fn run<'a>(
         &self,
-        source: Source<'a, '_>,
+        source: AnswerSource<'a, '_>,
         hyperplanes: Option<&Matrix>,
         limits: &Limits,
         progress: impl Fn(&DecideProgress) + Send + Sync + 'static,
@@ -54,57 +58,76 @@ impl DecideRequest {
         let point = source.point();
         let problem = self.problem(point.map(|point| point.values().len()), hyperplanes)?;
         let (decision, replayed) = match source {
-            Source::Values(point) => self.decide(
+            AnswerSource::Values(point) => self.decide(
                 &problem,
                 &mut point.oracle_for(&problem)?,
                 LogSource::Reals(point.values()),
                 &options,
             ),
-            Source::Oracle { oracle, name } => {
+            AnswerSource::Oracle { oracle, name } => {
                 self.decide(&problem, oracle, LogSource::Named(name), &options)
             }
         }?;
         let error_rate = self.error_rate.filter(|&rate| rate > 0.0);
-        let risk = error_rate.map(|_| self.risk.unwrap_or(DecideOptions::DEFAULT_RISK));
+        let risk =
+            if error_rate.is_some() { Some(self.risk.unwrap_or(DecideOptions::DEFAULT_RISK)) } else { None };
         let settings = RunSettings { engine, seed: self.seed, error_rate, risk, has_log: self.log.is_some() };
         Ok(DecideReport::new(problem, decision, point, settings, replayed))
     }
 
     fn options(&self, engine: Engine) -> Result<DecideOptions, Error> {
-        let about = |name| Message::of(MessageKind::Conflict, "").then_setting(Setting::named(name));
         if self.resume && self.log.is_none() {
-            let message = Message::of(MessageKind::MissingOption, "")
-                .then_setting(Setting::on("resume"))
-                .then(" needs ");
-            return Err(Error::from(message.then_setting(Setting::named("log"))));
+            return Err(
+                message!(MissingOption, "{} needs {}", Setting::on("resume"), Setting::named("log")).into()
+            );
         }
         let may_use_prism = matches!(engine, Engine::Prism | Engine::Auto | Engine::Isotropic);
         if (self.walls.is_some() || self.sample.is_some()) && !may_use_prism {
-            let message = about("walls").then(" and ").then_setting(Setting::named("sample"));
-            return Err(Error::from(message.then(" are for the prism engine")));
+            let walls = Setting::named("walls");
+            let sample = Setting::named("sample");
+            return Err(message!(Conflict, "{} and {} are for the prism engine", walls, sample).into());
         }
-        let walls = self.walls.as_deref().map(str::parse).transpose()?.unwrap_or_default();
-        let mut options = DecideOptions::new().engine(engine).seed(self.seed).walls(walls);
-        type Setter = fn(DecideOptions) -> DecideOptions;
-        let switches: [(bool, Setter); 5] = [
-            (self.all, DecideOptions::all),
-            (self.signs, DecideOptions::with_signs),
-            (self.proof, DecideOptions::with_proof),
-            (self.few_batches, DecideOptions::few_batches),
-            (self.balance, DecideOptions::balance),
-        ];
-        options =
-            switches.into_iter().filter(|switch| switch.0).fold(options, |options, switch| switch.1(options));
-        options = self.sample.into_iter().fold(options, DecideOptions::sample);
-        options = self.error_rate.into_iter().fold(options, DecideOptions::error_rate);
-        Ok(self.risk.into_iter().fold(options, DecideOptions::risk))
+        let mut options = DecideOptions::new().engine(engine).seed(self.seed);
+        if let Some(walls) = &self.walls {
+            options = options.walls(walls.parse()?);
+        }
+        if let Some(rows) = self.sample {
+            options = options.sample(rows);
+        }
+        if let Some(rate) = self.error_rate {
+            options = options.error_rate(rate);
+        }
+        if let Some(risk) = self.risk {
+            options = options.risk(risk);
+        }
+        if self.all {
+            options = options.all();
+        }
+        if self.signs {
+            options = options.with_signs();
+        }
+        if self.proof {
+            options = options.with_proof();
+        }
+        if self.few_batches {
+            options = options.few_batches();
+        }
+        if self.balance {
+            options = options.balance();
+        }
+        Ok(options)
     }
 
     fn problem(&self, count: Option<usize>, hyperplanes: Option<&Matrix>) -> Result<Problem, Error> {
-        if let Some((n, count)) = self.n.zip(count).filter(|(n, count)| n != count) {
+        if let Some(n) = self.n
+            && let Some(count) = count
+            && n != count
+        {
             return Err(Error::of(MessageKind::Conflict, format!("n is {n}, but there are {count} values")));
         }
-        let (k, coefficients, target) = (self.k.as_ref(), self.coefficients.as_deref(), self.target.as_ref());
+        let k = self.k.as_ref();
+        let coefficients = self.coefficients.as_deref();
+        let target = self.target.as_ref();
         ProblemOptions { k, coefficients, target, hyperplanes }.problem(count.or(self.n))
     }
 
@@ -117,11 +140,12 @@ impl DecideRequest {
         options: &DecideOptions,
     ) -> Result<(Decision, u64), Error> {
         let is_fallible = self.error_rate.is_some_and(|rate| rate != 0.0);
-        let decide = |oracle: &mut dyn Oracle| options.run(problem, oracle);
-        let Some(path) = &self.log else { return Ok((decide(oracle)?, 0)) };
-        let opening = LogOptions::new().resume(self.resume).fallible(is_fallible);
-        let mut logged = AnswerLog::open(path, problem, source, opening)?.wrap(oracle);
-        let outcome = (decide(&mut logged)?, logged.replayed());
-        logged.finish().map(|()| outcome)
+        let Some(path) = &self.log else { return Ok((options.run(problem, oracle)?, 0)) };
+        let log_options = LogOptions::new().resume(self.resume).fallible(is_fallible);
+        let mut logged = AnswerLog::open(path, problem, source, log_options)?.wrap(oracle);
+        let decision = options.run(problem, &mut logged)?;
+        let replayed = logged.replayed();
+        logged.finish()?;
+        Ok((decision, replayed))
     }
 }

@@ -9,7 +9,7 @@ use ksum::{Error, Message, Real};
 /// The values, and the line of each.
 type List = (Vec<Real>, Vec<u64>);
 
-/// `None` if the file is no such list.
+/// `None` if the file is not such a list.
 pub(super) fn read(name: &str, bytes: &[u8]) -> Option<Result<List, Error>> {
     let text = decode(bytes).filter(|text| has_root(text))?.replace("\r\n", "\n");
     let lines =

@@ -1,10 +1,9 @@
 //! Checks and runs a request to verify a proof.
 
-use ksum::internal::MessageKind;
-use ksum::{Error, Evidence, Limits, Matrix, Message, Proof, Real, Setting, Verification, VerifyOptions};
+use ksum::{Error, Evidence, Limits, Matrix, Proof, Real, Setting, Verification, VerifyOptions, message};
 use serde::Deserialize;
 
-use super::point::Source;
+use super::point::AnswerSource;
 use super::problem::ProblemOptions;
 use super::verify_report::{Checked, VerifyReport};
 use crate::sizes::Sizes;
@@ -25,35 +24,42 @@ pub struct VerifyRequest {
 }
 
 impl VerifyRequest {
-    /// Verifies. A wrong proof is no error: the report says why it is wrong. `on_estimate` gets the seconds
+    /// Verifies. A wrong proof is not an error: the report says why it is wrong. `on_estimate` gets the seconds
     /// that each long step should take.
+    ///
+    /// # Errors
+    /// If the options conflict, or [`Proof::verify_with`] fails.
     pub fn run<'a>(
         &self,
         proof: &'a Proof,
-        source: Option<Source>,
+        source: Option<AnswerSource>,
         hyperplanes: Option<&Matrix>,
         limits: &Limits,
         on_estimate: impl Fn(f64) + Send + Sync + 'static,
     ) -> Result<VerifyReport<'a>, Error> {
-        let has_oracle = matches!(source, Some(Source::Oracle { .. }));
+        let has_oracle = matches!(source, Some(AnswerSource::Oracle { .. }));
         let options = self.options(has_oracle)?.limits(limits.clone()).on_estimate(on_estimate);
-        let (k, coefficients, target) = (self.k.as_ref(), self.coefficients.as_deref(), self.target.as_ref());
-        let pinned = ProblemOptions { k, coefficients, target, hyperplanes };
+        let k = self.k.as_ref();
+        let coefficients = self.coefficients.as_deref();
+        let target = self.target.as_ref();
+        let stated = ProblemOptions { k, coefficients, target, hyperplanes };
         let checked = Checked {
             values: source.is_some() && !has_oracle,
             oracle: has_oracle,
-            problem: pinned.is_given(),
+            problem: stated.is_given(),
         };
         // This comes first, so that no question is spent on a proof of something else.
-        if let Some(fault) = self.mismatch(proof, &pinned)? {
+        if let Some(fault) = self.mismatch(proof, &stated)? {
             return Ok(VerifyReport::new(proof, Some(fault), &Verification::default(), checked));
         }
         let verification = match source {
             None => proof.verify_with(Evidence::None, &options),
-            Some(Source::Values(point)) => {
+            Some(AnswerSource::Values(point)) => {
                 proof.verify_with(Evidence::Values(&point.oracle_for(proof.problem())?), &options)
             }
-            Some(Source::Oracle { oracle, .. }) => proof.verify_with(Evidence::Oracle(oracle), &options),
+            Some(AnswerSource::Oracle { oracle, .. }) => {
+                proof.verify_with(Evidence::Oracle(oracle), &options)
+            }
         }?;
         Ok(VerifyReport::new(proof, verification.fault.clone(), &verification, checked))
     }
@@ -64,38 +70,56 @@ impl VerifyRequest {
             ("risk", self.risk.is_some()),
             ("balance", self.balance),
         ];
-        if let Some(&(name, _)) = given.iter().find(|option| option.1 && !has_oracle) {
-            let message = Message::of(MessageKind::MissingOption, "")
-                .then_setting(Setting::named(name))
-                .then(" needs ");
-            return Err(Error::from(message.then_setting(Setting::named("oracle"))));
+        for (name, is_given) in given {
+            if is_given && !has_oracle {
+                return Err(message!(
+                    MissingOption,
+                    "{} needs {}",
+                    Setting::named(name),
+                    Setting::named("oracle")
+                )
+                .into());
+            }
         }
-        let options = if self.balance { VerifyOptions::new().balance() } else { VerifyOptions::new() };
-        let options = self.error_rate.into_iter().fold(options, VerifyOptions::error_rate);
-        Ok(self.risk.into_iter().fold(options, VerifyOptions::risk))
+        let mut options = VerifyOptions::new();
+        if let Some(rate) = self.error_rate {
+            options = options.error_rate(rate);
+        }
+        if let Some(risk) = self.risk {
+            options = options.risk(risk);
+        }
+        if self.balance {
+            options = options.balance();
+        }
+        Ok(options)
     }
 
     /// How the proof differs from what it must be a proof of, if it does.
-    fn mismatch(&self, proof: &Proof, pinned: &ProblemOptions) -> Result<Option<String>, Error> {
-        let (own, n) = (proof.problem(), self.n.unwrap_or(proof.problem().variables()));
-        let wanted = pinned
-            .is_given()
-            .then(|| pinned.problem(pinned.hyperplanes.is_none().then_some(n)))
-            .transpose()?;
-        let instead = match wanted {
-            Some(wanted) if wanted != *own && wanted.summary() == own.summary() => {
-                "the one that was given".into()
+    fn mismatch(&self, proof: &Proof, stated: &ProblemOptions) -> Result<Option<String>, Error> {
+        let own = proof.problem();
+        let n = self.n.unwrap_or(own.variables());
+        let another_problem =
+            |wanted: &str| Some(format!("it is a proof of another problem: {}, not {wanted}", own.summary()));
+        if stated.is_given() {
+            let wanted = stated.problem(if stated.hyperplanes.is_some() { None } else { Some(n) })?;
+            if wanted != *own {
+                // A summary leaves out the rows of explicit hyperplanes, so two that differ may read the same.
+                let summary = wanted.summary();
+                return Ok(another_problem(if summary == own.summary() {
+                    "the one that was given"
+                } else {
+                    &summary
+                }));
             }
-            Some(wanted) if wanted != *own => wanted.summary(),
-            None if pinned.target.is_some_and(|target| own.target() != Some(target)) => {
-                "one with the given target".into()
-            }
-            _ if n != own.variables() => format!("one on {n} values"),
-            _ if self.all && !proof.is_complete() => {
-                return Ok(Some("it is not complete: it does not claim to list every solution".into()));
-            }
-            _ => return Ok(None),
-        };
-        Ok(Some(format!("it is a proof of another problem: {}, not {instead}", own.summary())))
+        } else if stated.target.is_some_and(|target| own.target() != Some(target)) {
+            return Ok(another_problem("one with the given target"));
+        }
+        if n != own.variables() {
+            return Ok(another_problem(&format!("one on {n} values")));
+        }
+        if self.all && !proof.is_complete() {
+            return Ok(Some("it is not complete: it does not claim to list every solution".into()));
+        }
+        Ok(None)
     }
 }

@@ -68,17 +68,23 @@ impl<'a> VerifyReport<'a> {
         cost: &Verification,
         checked: Checked,
     ) -> Self {
-        let (problem, values_checked) = (proof.problem(), checked.values || checked.oracle);
-        let items = [
-            (Unchecked::Signs, values_checked),
-            (Unchecked::Problem, checked.problem),
-            (Unchecked::Completeness, proof.is_complete()),
-        ];
+        let problem = proof.problem();
+        let values_checked = checked.values || checked.oracle;
+        let mut unchecked = Vec::new();
+        if !values_checked {
+            unchecked.push(Unchecked::Signs);
+        }
+        if !checked.problem {
+            unchecked.push(Unchecked::Problem);
+        }
+        if !proof.is_complete() {
+            unchecked.push(Unchecked::Completeness);
+        }
         VerifyReport {
             valid: reason.is_none(),
             reason,
             values_checked,
-            unchecked: items.into_iter().filter(|item| !item.1).map(|item| item.0).collect(),
+            unchecked,
             queries: cost.queries,
             batches: cost.batches,
             problem,
@@ -109,18 +115,21 @@ impl<'a> VerifyReport<'a> {
 
     /// The verdict, and then a sentence for each thing that was not checked.
     pub fn verdict(&self) -> Vec<Message> {
-        let verdict = match self.checked {
-            _ if !self.valid => return vec![Message::of(MessageKind::Wrong, "The proof is wrong.")],
-            _ if !self.found && !self.complete => {
-                "The proof claims nothing: it lists no solution, and rules none out.".into()
-            }
-            Checked { oracle: true, .. } => format!(
+        if !self.valid {
+            return vec![Message::of(MessageKind::Wrong, "The proof is wrong.")];
+        }
+        let verdict = if !self.found && !self.complete {
+            "The proof claims nothing: it lists no solution, and rules none out.".into()
+        } else if self.checked.oracle {
+            format!(
                 "The proof is valid, and the oracle confirms its signs ({} in {}).",
                 counted(self.queries, "question"),
                 counted(self.batches, "round trip")
-            ),
-            Checked { values: true, .. } => "The proof is valid, and its signs hold for the values.".into(),
-            _ => "The proof is valid for any values with the recorded signs.".into(),
+            )
+        } else if self.checked.values {
+            "The proof is valid, and its signs hold for the values.".into()
+        } else {
+            "The proof is valid for any values with the recorded signs.".into()
         };
         let unchecked = self.unchecked.iter().map(|item| match item {
             Unchecked::Signs => Message::of(

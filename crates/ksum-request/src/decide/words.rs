@@ -5,7 +5,7 @@ use ksum::{Estimate, Message, Setting, Sign};
 
 use crate::words::duration_in_words;
 
-/// Work that is estimated at more seconds than this is announced.
+/// Work that is estimated at more seconds than this is announced. A guess.
 const LONG_SECONDS: f64 = 30.0;
 
 /// A string of `+`, `0` and `-`.
@@ -24,13 +24,12 @@ pub(super) fn answer(solutions: usize, is_complete: bool) -> String {
 
 /// A note on work that is estimated at this many seconds on one thread, if that is long.
 pub fn long_work_note(seconds: f64) -> Option<Message> {
-    (seconds > LONG_SECONDS).then(|| {
-        let time = duration_in_words(seconds);
-        Message::of(
-            MessageKind::LongWork,
-            format_args!("the computing is estimated at roughly {time} on one thread"),
-        )
+    if seconds <= LONG_SECONDS {
+        return None;
+    }
+    let text = format!("the computing is estimated at roughly {} on one thread", duration_in_words(seconds));
+    let note = Message::of(MessageKind::LongWork, text)
         .with_estimate(Estimate::Seconds { needed: seconds, limit: LONG_SECONDS })
-        .with_remedy("it can be cut short with", Setting::named("time_limit"))
-    })
+        .with_remedy("it can be cut short with", Setting::named("time_limit"));
+    Some(note)
 }

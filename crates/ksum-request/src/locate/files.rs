@@ -2,7 +2,7 @@
 
 use std::io::{Cursor, Read};
 
-use ksum::internal::MessageKind;
+use ksum::internal::{MessageKind, counted};
 use ksum::{Arrangement, Error, Matrix, Message};
 use ksum_table::{FirstRow, FloatReading, MatrixReader};
 
@@ -22,6 +22,9 @@ pub struct HyperplaneFile {
 
 impl HyperplaneFile {
     /// Reads a file. Its content tells its format. Floats count as binary unless `floats` says otherwise.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or its rows are not hyperplanes. The message names the file.
     pub fn read(
         name: &str,
         mut source: impl Read + Send,
@@ -84,16 +87,20 @@ impl<'a> PointFile<'a> {
         floats: Option<FloatReading>,
         hyperplanes: &'a HyperplaneFile,
     ) -> Result<Self, Error> {
-        let (floats, dimension) =
-            (floats.unwrap_or(FloatReading::Binary), hyperplanes.arrangement.dimension());
+        let floats = floats.unwrap_or(FloatReading::Binary);
+        let dimension = hyperplanes.arrangement.dimension();
         Ok(PointFile { name, reader: MatrixReader::new(name, source, floats, Some(dimension))?, hyperplanes })
     }
 
     pub(super) fn next_batch(&mut self, most: usize) -> Result<Option<Matrix>, Error> {
-        self.reader.next_batch(most).or_else(|error| {
-            self.reader.first_row().map_or(Ok(()), |first| self.check_first_row(first))?;
-            Err(error.into())
-        })
+        let error = match self.reader.next_batch(most) {
+            Ok(batch) => return Ok(batch),
+            Err(error) => error,
+        };
+        if let Some(first) = self.reader.first_row() {
+            self.check_first_row(first)?;
+        }
+        Err(error.into())
     }
 
     pub(super) fn take_notes(&mut self) -> Vec<Message> {
@@ -120,10 +127,10 @@ impl<'a> PointFile<'a> {
 }
 
 fn empty_cell(name: &str, FirstRow { row, numbers, .. }: FirstRow, rule: &str) -> Error {
-    let plural = if numbers == 1 { "" } else { "s" };
     let text = format!(
-        "{name}, row {row}: column {} is empty, so the row has only {numbers} number{plural}; {rule}",
-        numbers + 1
+        "{name}, row {row}: column {} is empty, so the row has only {}; {rule}",
+        numbers + 1,
+        counted(numbers, "number")
     );
     Error::from(Message::of(MessageKind::EmptyColumn, text).with_rows([row]))
 }

@@ -40,29 +40,34 @@ impl IndexRequest {
     pub const DEFAULT_MEMORY: u64 = 1 << 30;
 
     /// Replaces any tree of `arrangement`. If the time limit passes, it is left without one.
+    ///
+    /// # Errors
+    /// Those of [`Arrangement::build_index`], except for the time limit.
     pub fn run(&self, arrangement: &mut Arrangement, limits: &Limits) -> Result<IndexReport, Error> {
         let limits = limits.clone().memory(self.memory.unwrap_or(Self::DEFAULT_MEMORY));
-        let complete = match arrangement
-            .build_index(&LocateOptions::new().method(self.method).seed(self.seed).limits(limits))
-        {
+        let options = LocateOptions::new().method(self.method).seed(self.seed).limits(limits);
+        let complete = match arrangement.build_index(&options) {
+            Ok(()) => true,
             Err(Error::Stopped(Stop::Time)) => false,
-            other => other.map(|()| true)?,
+            Err(error) => return Err(error),
         };
-        let (prisms, boxes) = (arrangement.prisms(), arrangement.boxes());
+        let prisms = arrangement.prisms();
+        let boxes = arrangement.boxes();
         let no_tree = |cause| {
             Message::of(MessageKind::NoTree, format!("{cause}, so the index holds only the hyperplanes"))
         };
-        let note = match self.method {
-            _ if !complete => Some(no_tree("the time limit passed")),
-            _ if prisms + boxes > 0 => None,
-            LocateMethod::Auto => Some(no_tree("no tree would be faster than the scan")),
-            LocateMethod::Tree => Some(
-                no_tree("no tree of prisms within the memory budget would be of use")
-                    .with_remedy("try", Setting::to("method", "auto")),
-            ),
-            _ => None,
-        };
-        let (hyperplanes, dimension) = (arrangement.rows().rows(), arrangement.dimension());
-        Ok(IndexReport { hyperplanes, dimension, prisms, boxes, complete, notes: note.into_iter().collect() })
+        let has_tree = prisms + boxes > 0;
+        let mut notes = Vec::new();
+        if !complete {
+            notes.push(no_tree("the time limit passed"));
+        } else if !has_tree && self.method == LocateMethod::Auto {
+            notes.push(no_tree("no tree would be faster than the scan"));
+        } else if !has_tree && self.method == LocateMethod::Tree {
+            let note = no_tree("no tree of prisms within the memory budget would be of use");
+            notes.push(note.with_remedy("try", Setting::to("method", "auto")));
+        }
+        let hyperplanes = arrangement.rows().rows();
+        let dimension = arrangement.dimension();
+        Ok(IndexReport { hyperplanes, dimension, prisms, boxes, complete, notes })
     }
 }

@@ -57,12 +57,16 @@ pub struct Locator<'a> {
 
 impl LocateRequest {
     /// Starts the clock, and builds the paper's tree if it is asked for and missing.
+    ///
+    /// # Errors
+    /// If that tree does not fit the limits.
     pub fn start<'a>(
         &'a self,
         arrangement: &'a Arrangement,
         limits: &'a Limits,
     ) -> Result<Locator<'a>, Error> {
-        let (start, mut arrangement) = (Instant::now(), Cow::Borrowed(arrangement));
+        let start = Instant::now();
+        let mut arrangement = Cow::Borrowed(arrangement);
         if self.method == LocateMethod::Paper && !arrangement.has_paper_tree() {
             let mut indexed = Arrangement::new(arrangement.rows().clone())?;
             indexed.build_index(&self.options(limits.clone()))?;
@@ -72,6 +76,10 @@ impl LocateRequest {
     }
 
     /// Locates the points of a file, which messages call `name`. Memory does not grow beyond one batch.
+    ///
+    /// # Errors
+    /// If a point cannot be read or has the wrong size, a limit ends the job, or `each` fails. Earlier
+    /// batches have been handed over by then.
     pub fn run<E: From<Error>>(
         &self,
         hyperplanes: &HyperplaneFile,
@@ -87,9 +95,12 @@ impl LocateRequest {
             check_cancelled(limits)?;
             return each(Event::Note(Message::of(MessageKind::NoPoints, format!("{name} holds no points"))));
         };
-        let (mut locator, mut next) = (self.start(&hyperplanes.arrangement, limits)?, Some(first));
+        let mut locator = self.start(&hyperplanes.arrangement, limits)?;
+        let mut next = Some(first);
         while let Some(points) = next {
-            file.take_notes().into_iter().try_for_each(|note| each(Event::Note(note)))?;
+            for note in file.take_notes() {
+                each(Event::Note(note))?;
+            }
             locator.locate((&points).into(), &mut each)?;
             drop(points);
             next = file.next_batch(size.min(locator.most_points))?;
@@ -99,17 +110,19 @@ impl LocateRequest {
 
     /// The points to read at once. Many share the cost of a batch's tree, which matters only among many hyperplanes.
     fn batch_size(&self, arrangement: &Arrangement, limits: &Limits) -> usize {
+        // These sizes are guesses. They change the speed and the memory, and no result.
         const SMALLEST: u64 = 1 << 13;
         const LARGEST: u64 = 1 << 20;
         const MOST_BYTES: u64 = 1 << 30;
         const SIGNS_AT_ONCE: u64 = 1 << 24;
         /// A number read from text, with its exact and rounded copies.
         const BYTES_PER_NUMBER: u64 = 128;
-        let (hyperplanes, width) =
-            (arrangement.rows().rows().max(1) as u64, arrangement.rows().columns() as u64);
-        let (wanted, sign_bytes) = match self.signs {
-            true => ((SIGNS_AT_ONCE / hyperplanes).min(SMALLEST), hyperplanes),
-            false => ((2 * hyperplanes).clamp(SMALLEST, LARGEST), 0),
+        let hyperplanes = arrangement.rows().rows().max(1) as u64;
+        let width = arrangement.rows().columns() as u64;
+        let (wanted, sign_bytes) = if self.signs {
+            ((SIGNS_AT_ONCE / hyperplanes).min(SMALLEST), hyperplanes)
+        } else {
+            ((2 * hyperplanes).clamp(SMALLEST, LARGEST), 0)
         };
         let fitting = (limits.memory_budget() / 2).min(MOST_BYTES) / (BYTES_PER_NUMBER * width + sign_bytes);
         wanted.min(fitting).max(1) as usize
@@ -123,11 +136,15 @@ impl LocateRequest {
 
 impl Locator<'_> {
     /// Locates these points, and hands over the results in order, in one or more parts.
+    ///
+    /// # Errors
+    /// If the points have the wrong size, a limit ends the job, or `each` fails.
     pub fn locate<E: From<Error>>(
         &mut self,
         points: Points,
         each: &mut impl FnMut(Event) -> Result<(), E>,
     ) -> Result<(), E> {
+        /// A guess.
         const SHRINK_BY: usize = 8;
         self.arrangement.check_dimension(points.dimension())?;
         let mut done = 0;
@@ -140,7 +157,7 @@ impl Locator<'_> {
                 }
                 other => other?,
             };
-            let signs = self.request.signs.then(|| self.signs(part)).transpose()?;
+            let signs = if self.request.signs { Some(self.signs(part)?) } else { None };
             each(Event::Located { locations: &locations, signs: signs.as_deref() })?;
             done += part.len();
         }
@@ -150,12 +167,15 @@ impl Locator<'_> {
     fn signs(&self, points: Points) -> Result<Vec<i8>, Error> {
         let mut signs =
             vec![0; points.len().checked_mul(self.arrangement.rows().rows()).ok_or(Stop::Memory)?];
-        self.arrangement.signs_of_points(points, &mut signs, &self.options()).map(|()| signs)
+        self.arrangement.signs_of_points(points, &mut signs, &self.options())?;
+        Ok(signs)
     }
 
     /// The options of the next call: the time that is left, and no more memory than a batch's tree can use.
     fn options(&self) -> LocateOptions {
+        /// For the lists of hyperplanes through the points. A guess.
         const SPARE_BYTES: u64 = 128 << 20;
+        /// A coefficient's copies in the filtered lists of one thread. A rough estimate.
         const BYTES_PER_NUMBER: u64 = 64;
         let numbers = self.arrangement.rows().rows() as u64 * self.arrangement.rows().columns() as u64;
         let lists = (BYTES_PER_NUMBER * numbers).saturating_mul(self.limits.thread_count() as u64);

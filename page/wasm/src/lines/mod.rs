@@ -62,11 +62,13 @@ enum Role {
 
 pub(crate) fn walk(request: Request) -> Result<Walkthrough, Error> {
     let point: [Number; 2] = [request.x.parse()?, request.y.parse()?];
-    let (lines, options) =
-        (random_lines(request.lines, request.seed)?, LocateOptions::new().seed(request.seed));
+    let lines = random_lines(request.lines, request.seed)?;
+    let options = LocateOptions::new().seed(request.seed);
     let shown = Illustration::in_window(&lines, &point, RADIUS.into(), request.sample.into(), &options)?;
     let mut builder = StepBuilder::new(&shown.lines, point.map(|value| value.to_f64() / RADIUS as f64));
-    shown.rounds.iter().for_each(|round| builder.round(round));
+    for round in shown.rounds.iter() {
+        builder.round(round);
+    }
     builder.finish(shown.rounds.len());
     let lines = shown.lines.iter().copied().map(geometry::segment).collect();
     Ok(Walkthrough { point: builder.point, lines, steps: builder.steps })
@@ -127,18 +129,24 @@ impl<'a> StepBuilder<'a> {
     }
 
     fn set_role(&mut self, lines: impl IntoIterator<Item = usize>, role: Role) {
-        lines.into_iter().for_each(|line| self.picture.roles[line] = role);
+        for line in lines {
+            self.picture.roles[line] = role;
+        }
     }
 
     fn replace_roles(&mut self, old: &[Role], new: Role) {
-        self.picture.roles.iter_mut().filter(|role| old.contains(role)).for_each(|role| *role = new);
+        for role in self.picture.roles.iter_mut().filter(|role| old.contains(role)) {
+            *role = new;
+        }
     }
 
     fn round(&mut self, round: &IllustratedRound) {
         self.picture.round += 1;
         self.picture.close_up = geometry::close_up(&self.picture.region);
         self.sample(round);
-        round.comparisons.iter().for_each(|comparison| self.comparison(comparison));
+        for comparison in round.comparisons.iter() {
+            self.comparison(comparison);
+        }
         self.floor_and_ceiling(round);
         self.walls(round);
         self.conflict_list(round);
@@ -147,7 +155,8 @@ impl<'a> StepBuilder<'a> {
     fn sample(&mut self, round: &IllustratedRound) {
         self.replace_roles(&[Role::Crossing], Role::Open);
         self.set_role(round.sample.iter().copied(), Role::Sampled);
-        let (size, open) = (round.sample.len(), self.picture.open);
+        let size = round.sample.len();
+        let open = self.picture.open;
         let text = if size == open {
             format!("With only {} open, the sample is all that is left.", counted(open, "line"))
         } else {
@@ -183,10 +192,12 @@ impl<'a> StepBuilder<'a> {
             Some(u) => {
                 self.picture.questions += 1;
                 let place = if u.abs() > 1.0 { ", outside the picture" } else { "" };
-                let answer = match self.point[0] < u {
-                    _ if comparison.is_tie => "Exactly on it: they tie".into(),
-                    true => format!("To the left, so {nearer} is nearer"),
-                    false => format!("To the right, so {nearer} is nearer"),
+                let answer = if comparison.is_tie {
+                    "Exactly on it: they tie".into()
+                } else if self.point[0] < u {
+                    format!("To the left, so {nearer} is nearer")
+                } else {
+                    format!("To the right, so {nearer} is nearer")
                 };
                 format!(
                     "They swap places where they cross{place}. So ask which side of the vertical line through that \
@@ -197,7 +208,9 @@ impl<'a> StepBuilder<'a> {
         let ray = [self.point, [self.point[0], if is_above { 1.0 } else { -1.0 }]];
         let text = format!("Which is nearer straight {side} the point: {second} or {first}? {how}");
         let step = self.add_step(&format!("looking for the {goal}"), text);
-        pair.into_iter().flatten().for_each(|line| step.roles[line] = Role::Current);
+        for line in pair.into_iter().flatten() {
+            step.roles[line] = Role::Current;
+        }
         step.asked = comparison.crossing.map(|u| [[u, -1.0], [u, 1.0]]);
         step.ray = Some(ray);
     }
@@ -205,7 +218,8 @@ impl<'a> StepBuilder<'a> {
     fn floor_and_ceiling(&mut self, round: &IllustratedRound) {
         self.replace_roles(&[Role::Bound], Role::Answered);
         self.set_role([round.floor, round.ceiling].into_iter().flatten(), Role::Bound);
-        let (floor, ceiling) = (name(round.floor, false), name(round.ceiling, true));
+        let floor = name(round.floor, false);
+        let ceiling = name(round.ceiling, true);
         let text = if round.floor.is_some() && round.floor == round.ceiling {
             format!("The point is on {floor}, so that line is both its floor and its ceiling.")
         } else {
@@ -246,7 +260,8 @@ impl<'a> StepBuilder<'a> {
     fn conflict_list(&mut self, round: &IllustratedRound) {
         self.replace_roles(&[Role::Open, Role::Answered], Role::Settled);
         self.set_role(round.crossing.iter().copied(), Role::Crossing);
-        let (before, crossing) = (self.picture.open, round.crossing.len());
+        let before = self.picture.open;
+        let crossing = round.crossing.len();
         self.picture.open = crossing;
         let text = match before {
             0 => "No line is open, so the conflict list is empty.".into(),

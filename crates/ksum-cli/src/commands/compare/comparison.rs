@@ -125,7 +125,9 @@ impl Series {
             runs,
         });
         let logarithms: Vec<_> = self.points().map(|(n, queries)| (n.ln(), queries.ln())).collect();
-        self.exponent = (logarithms.len() > 1).then(|| slope(&logarithms));
+        if logarithms.len() > 1 {
+            self.exponent = Some(slope(&logarithms));
+        }
     }
 
     /// Each n with its questions, which are at least 1 so that they have a logarithm.

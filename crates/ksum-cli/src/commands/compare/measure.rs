@@ -35,9 +35,7 @@ impl Plan {
         let mut engines: Vec<_> = self.engines.iter().copied().map(Series::new).collect();
         let mut runner =
             Runner { plan: self, agreement: Agreement::default(), progress: ProgressLine::new() };
-        let outcome = sizes
-            .iter()
-            .try_for_each(|&size| engines.iter_mut().try_for_each(|series| runner.extend(series, size)));
+        let outcome = runner.run_all(&mut engines, &sizes);
         runner.progress.finish();
         outcome?;
         let complete = engines.iter().all(|series| series.left_out.is_none());
@@ -56,7 +54,7 @@ impl Plan {
     /// Fails if no engine could be given this size.
     fn size(&self, n: usize) -> Result<Size> {
         let hyperplanes = Problem::k_sum(n, self.k, 0)?.hyperplane_count();
-        // Each value is held twice, with the engine's own tables beside it.
+        // Each value is held twice, with the engine's own tables beside it. This is a rough estimate.
         let bytes_each = 500 + self.input.typical_bits(n) / 4;
         ensure!(
             bytes_each * n as u64 <= self.limits.memory_budget(),
@@ -83,6 +81,15 @@ struct Runner<'a> {
 }
 
 impl Runner<'_> {
+    fn run_all(&mut self, engines: &mut [Series], sizes: &[Size]) -> Result<()> {
+        for &size in sizes {
+            for series in engines.iter_mut() {
+                self.extend(series, size)?;
+            }
+        }
+        Ok(())
+    }
+
     /// Adds a size to an engine's series. Once an engine is left out, it is not tried on larger sizes.
     fn extend(&mut self, series: &mut Series, size: Size) -> Result<()> {
         if let Some(omission) = &mut series.left_out {
@@ -110,7 +117,8 @@ impl Runner<'_> {
     }
 
     fn run(&mut self, engine: Engine, n: usize, seed: u64) -> Result<Trial> {
-        let (plan, line) = (self.plan, self.progress.clone());
+        let plan = self.plan;
+        let line = self.progress.clone();
         plan.limits.start().check().map_err(Error::Stopped)?;
         let options =
             plan.options.clone().engine(engine).seed(seed).limits(plan.limits.clone().time(plan.time_limit));
@@ -119,8 +127,8 @@ impl Runner<'_> {
                 format!("{engine}, n = {n}, seed {seed}: {}", counted(progress.queries, "question"))
             });
         });
-        let (problem, mut oracle) =
-            (Problem::k_sum(n, plan.k, 0)?, KnownValues::new(&plan.input.generate(n, seed))?);
+        let problem = Problem::k_sum(n, plan.k, 0)?;
+        let mut oracle = KnownValues::new(&plan.input.generate(n, seed))?;
         let start = Instant::now();
         let decision = ksum::decide(&problem, &mut oracle, &options)?;
         let seconds = start.elapsed().as_secs_f64();
@@ -186,7 +194,9 @@ impl Agreement {
         solutions: impl Iterator<Item = Vec<usize>>,
     ) -> Result<()> {
         let mut hasher = DefaultHasher::new();
-        solutions.for_each(|solution| solution.hash(&mut hasher));
+        for solution in solutions {
+            solution.hash(&mut hasher);
+        }
         let (first, hash) = *self.0.entry((n, seed)).or_insert((engine, hasher.finish()));
         ensure!(
             hash == hasher.finish(),

@@ -14,6 +14,7 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, value_parser};
+use ksum::internal::{ListStyle, listed};
 use ksum::{DecideOptions, Engine, InputKind};
 use ksum_io::WholeFile;
 
@@ -23,6 +24,7 @@ use crate::status::Status;
 use comparison::{Cause, Comparison};
 use measure::Plan;
 
+/// For each run. A guess at how long anyone waits for one figure.
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(30);
 
 #[derive(clap::Args, Debug)]
@@ -118,22 +120,28 @@ impl Compare {
             engines.push(*engine);
         }
         self.prism.check(&engines)?;
-        let (k, mut sizes) = (self.k as usize, self.sizes.clone());
+        let k = self.k as usize;
+        let mut sizes = self.sizes.clone();
         sizes.sort_unstable();
         if let Some(pair) = sizes.windows(2).find(|pair| pair[0] == pair[1]) {
             anyhow::bail!("--sizes names {} twice; write sizes without thousands separators", pair[0]);
         }
         ensure!(sizes[0] > k, "each of --sizes must be more than k = {k}, and {} is not", sizes[0]);
         let limits = self.limits.limits();
-        let options = self.prism.apply(DecideOptions::new().all());
-        let options = if self.few_batches { options.few_batches() } else { options };
+        let mut options = self.prism.apply(DecideOptions::new().all());
+        if self.few_batches {
+            options = options.few_batches();
+        }
+        if self.balance {
+            options = options.balance();
+        }
         Ok(Plan {
             k,
             sizes,
             engines,
             input: self.input,
             seeds: (0..self.seeds).map(|offset| self.limits.seed.wrapping_add(offset.into())).collect(),
-            options: if self.balance { options.balance() } else { options },
+            options,
             few_batches: self.few_batches,
             balance: self.balance,
             time_limit: limits.time_limit().unwrap_or(DEFAULT_TIME_LIMIT),
@@ -148,14 +156,14 @@ fn create_picture(path: &Path) -> Result<WholeFile> {
     Ok(WholeFile::create(path)?)
 }
 
-/// Says what was left out. That is no failure, unless nothing else remains.
+/// Says what was left out. That is not a failure, unless nothing else remains.
 fn report_omissions(comparison: &Comparison) -> Status {
     let omissions =
         || comparison.engines.iter().filter_map(|series| Some((series.engine, series.left_out.as_ref()?)));
     let has = |cause| omissions().any(|(_, omission)| omission.cause == cause);
     for (engine, omission) in omissions().filter(|(_, omission)| omission.cause != Cause::Interrupted) {
-        let sizes: Vec<_> = omission.sizes.iter().map(usize::to_string).collect();
-        note(format_args!("left out {engine} at n = {}: {}", sizes.join(", "), omission.message));
+        let sizes = listed(&omission.sizes, ListStyle::Whole);
+        note(format_args!("left out {engine} at n = {sizes}: {}", omission.message));
     }
     if has(Cause::Interrupted) {
         note("the comparison was interrupted");

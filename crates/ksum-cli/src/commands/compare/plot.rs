@@ -57,7 +57,8 @@ struct Axis {
 
 impl Axis {
     fn place(&self, value: f64) -> f64 {
-        let ([low, high], [start, end]) = (self.logarithms, self.ends);
+        let [low, high] = self.logarithms;
+        let [start, end] = self.ends;
         // A single value stands in the middle.
         let share = if low < high { (value.log10() - low) / (high - low) } else { 0.5 };
         ((start + share * (end - start)) * 10.0).round() / 10.0
@@ -105,7 +106,9 @@ pub(super) fn draw(comparison: &Comparison) -> Document {
         .add(text(&caption, (24.0, 54.0), "faint"))
         .add(size_ticks(comparison, &across))
         .add(question_ticks(&up));
-    traces.iter().for_each(|trace| picture.append(trace.draw(&trace.points, &trace.points)));
+    for trace in traces.iter() {
+        picture.append(trace.draw(&trace.points, &trace.points));
+    }
     picture.add(key(&traces))
 }
 
@@ -178,10 +181,9 @@ fn key(traces: &[Trace]) -> Group {
         key.append(trace.draw(&[(KEY_LEFT, y), (KEY_LEFT + 22.0, y)], &[(KEY_LEFT + 11.0, y)]));
         let class = if trace.engine.is_some() { "ink" } else { "faint" };
         key.append(text(&trace.name, (KEY_LEFT + 32.0, y + 5.0), class));
-        trace
-            .exponent
-            .iter()
-            .for_each(|exponent| key.append(exponent_text(&format!("{exponent:.2}"), y + 5.0)));
+        if let Some(exponent) = trace.exponent {
+            key.append(exponent_text(&format!("{exponent:.2}"), y + 5.0));
+        }
     }
     key
 }
@@ -214,7 +216,8 @@ fn size_ticks(comparison: &Comparison, axis: &Axis) -> Group {
     let mut ticks = Group::new().set("text-anchor", "middle");
     let mut free_below = f64::MAX;
     for size in comparison.sizes.iter().rev() {
-        let (x, label) = (axis.place(size.n as f64), grouped(size.n));
+        let x = axis.place(size.n as f64);
+        let label = grouped(size.n);
         let reach = HALF_DIGIT_WIDTH * (label.len() + 1) as f64;
         if x + reach <= free_below {
             free_below = x - reach;

@@ -35,7 +35,9 @@ pub(super) fn write(out: &mut impl Write, comparison: &Comparison) -> io::Result
     writeln!(out, "{}\n", comparison.caption())?;
     for Row { cells, remark } in &rows {
         write!(out, "{:<1$}", cells[0], widths[0])?;
-        cells.iter().zip(&widths).skip(1).try_for_each(|(cell, width)| write!(out, "  {cell:>width$}"))?;
+        for (cell, width) in cells.iter().zip(&widths).skip(1) {
+            write!(out, "  {cell:>width$}")?;
+        }
         writeln!(out, "{remark}")?;
     }
     writeln!(out, "\nY = n·log2(e·m/n) for m hyperplanes. Terms and bits are the most in any question.")?;
@@ -62,8 +64,11 @@ fn rows(series: &Series, sizes: &[Size]) -> Vec<Row> {
         cells.extend([grouped(result.queries), format!("{:.2}", result.ratio), grouped(result.max_terms)]);
         cells.extend([grouped(result.max_bits), format!("{:.3}", result.seconds)]);
         let is_last = index + 1 == series.results.len();
-        let exponent = series.exponent.filter(|_| is_last).map(|exponent| format!("{exponent:.2}"));
-        cells.extend([exponent.unwrap_or_default(), grouped(result.batches)]);
+        let exponent = match series.exponent {
+            Some(exponent) if is_last => format!("{exponent:.2}"),
+            _ => String::new(),
+        };
+        cells.extend([exponent, grouped(result.batches)]);
         Row { cells, remark: "" }
     };
     sizes.iter().enumerate().map(row).collect()

@@ -84,7 +84,8 @@ impl Draw {
     fn illustration(&self) -> Result<Illustration> {
         let file = self.shared.read_hyperplanes(&self.hyperplanes)?;
         file.check_empty_column(2, "a line in the plane")?;
-        let (lines, name) = (file.arrangement.rows(), file.name.clone());
+        let lines = file.arrangement.rows();
+        let name = file.name.clone();
         if lines.rows() > MAX_LINES {
             bail!(
                 "{name} has {}; a picture holds up to {}",
@@ -105,7 +106,8 @@ impl Draw {
             let rounds: Vec<_> = rounds.collect();
             return writeln!(stdout, "{}", serde_json::json!({"hyperplanes": lines.len(), "rounds": rounds}));
         }
-        let (lines, rounds) = (counted(lines.len(), "line"), counted(rounds.len(), "round"));
+        let lines = counted(lines.len(), "line");
+        let rounds = counted(rounds.len(), "round");
         writeln!(stdout, "Wrote {}: {lines} settled in {rounds}.", self.output.display())
     }
 }

@@ -17,7 +17,8 @@ const KEY_ROWS: usize = 3;
 
 pub(super) fn of(illustration: &Illustration, point: &[Number; 2]) -> Document {
     let mut panels = vec![first_panel(illustration, point)];
-    let (mut view, mut open) = (View::WINDOW, &(0..illustration.lines.len()).collect::<Vec<_>>());
+    let mut view = View::WINDOW;
+    let mut open = &(0..illustration.lines.len()).collect::<Vec<_>>();
     for (index, round) in illustration.rounds.iter().enumerate() {
         let next = if round.crossing.is_empty() { view } else { view.after(&round.corners) };
         let scene = Scene { lines: &illustration.lines, round, open, view, next };
@@ -25,11 +26,14 @@ pub(super) fn of(illustration: &Illustration, point: &[Number; 2]) -> Document {
             None => panels.extend([scene.sample_step(), scene.prism_step(), scene.conflict_step()]),
             Some(before) => panels.push(scene.whole_round(index + 1, before)),
         }
-        (view, open) = (next, &round.crossing);
+        view = next;
+        open = &round.crossing;
     }
-    let (across, down) = (SIDE + GAP, HEADING + SIDE + GAP / 2.0);
+    let across = SIDE + GAP;
+    let down = HEADING + SIDE + GAP / 2.0;
     let bottom = panels.len().div_ceil(COLUMNS) as f64 * down;
-    let (width, height) = (GAP + COLUMNS as f64 * across, bottom + KEY_ROWS as f64 * LINE_HEIGHT + GAP);
+    let width = GAP + COLUMNS as f64 * across;
+    let height = bottom + KEY_ROWS as f64 * LINE_HEIGHT + GAP;
     let mut document = Document::new()
         .set("viewBox", (0, 0, width, height))
         .set("width", width)
@@ -40,7 +44,8 @@ pub(super) fn of(illustration: &Illustration, point: &[Number; 2]) -> Document {
         .add(Title::new("How the prism algorithm locates a point among lines"))
         .add(Rectangle::new().set("width", width).set("height", height).set("fill", "white"));
     for (index, panel) in panels.into_iter().enumerate() {
-        let (column, row) = ((index % COLUMNS) as f64, (index / COLUMNS) as f64);
+        let column = (index % COLUMNS) as f64;
+        let row = (index / COLUMNS) as f64;
         document.append(moved(panel, [GAP + column * across, HEADING + row * down]));
     }
     document.add(moved(key(), [GAP, bottom + GAP]))
@@ -75,7 +80,8 @@ impl Scene<'_> {
     }
 
     fn prism_step(&self) -> Group {
-        let (cell, [a, b, c, d]) = (self.cell(), self.corners());
+        let cell = self.cell();
+        let [a, b, c, d] = self.corners();
         let mut panel =
             Group::new().add(area(&cell, CELL_FILL)).add(self.prism()).add(self.sample()).add(self.walls());
         let point = self.view.on_page([0.0, 0.0]);
@@ -111,7 +117,7 @@ impl Scene<'_> {
         framed(self.outcome(Group::new().add(old_prism)), self.view, [&title, &self.asked(), &self.settled()])
     }
 
-    /// Adds the prism, and every line in the colour of its fate.
+    /// Adds the prism, and every line in a colour that shows whether it is settled.
     fn outcome(&self, panel: Group) -> Group {
         let IllustratedRound { sample, crossing, .. } = self.round;
         let is_missed = |line| has(self.open, line) && !has(sample, line) && !has(crossing, line);
@@ -219,11 +225,14 @@ fn key() -> Group {
         (patch(OLD_PRISM_FILL), "the prism of the round before"),
         (stroke(CLOSE_UP), "what the next panel shows"),
     ];
-    entries.into_iter().enumerate().fold(Group::new(), |key, (index, (mark, meaning))| {
-        let (column, row) = ((index / KEY_ROWS) as f64, (index % KEY_ROWS) as f64);
+    let mut key = Group::new();
+    for (index, (mark, meaning)) in entries.into_iter().enumerate() {
+        let column = (index / KEY_ROWS) as f64;
+        let row = (index % KEY_ROWS) as f64;
         let entry = Group::new().add(mark).add(text(meaning, [32.0, 0.0]));
-        key.add(moved(entry, [column * (SIDE + GAP), row * LINE_HEIGHT]))
-    })
+        key.append(moved(entry, [column * (SIDE + GAP), row * LINE_HEIGHT]));
+    }
+    key
 }
 
 /// A number as it was written, or its leading digits where that would not fit.

@@ -29,7 +29,8 @@ impl View {
     }
 
     pub(super) fn corners(self) -> [Place; 4] {
-        let ([u, v], radius) = (self.centre, self.radius);
+        let [u, v] = self.centre;
+        let radius = self.radius;
         [
             [u - radius, v - radius],
             [u + radius, v - radius],
@@ -49,32 +50,43 @@ impl View {
         let steep = a.abs() > b.abs();
         let (height, slope) = if steep { (-c / a, -b / a) } else { (-c / b, -a / b) };
         let in_view = height.abs() <= 1.0 + slope.abs();
-        in_view.then(|| {
-            [-1.0, 1.0].map(|end| {
-                let other = (height + slope * end).clamp(-1.0, 1.0);
-                let along = if other == height + slope * end { end } else { (other - height) / slope };
-                page(if steep { [other, along] } else { [along, other] })
-            })
-        })
+        if !in_view {
+            return None;
+        }
+        Some([-1.0, 1.0].map(|end| {
+            let other = (height + slope * end).clamp(-1.0, 1.0);
+            let along = if other == height + slope * end { end } else { (other - height) / slope };
+            page(if steep { [other, along] } else { [along, other] })
+        }))
     }
 }
 
 /// The corners of the part of the window that is on the point's side of every line.
 /// There are none if the point is on a line: that cell has no area.
 pub(super) fn cell(lines: impl Iterator<Item = [f64; 3]>) -> Vec<Place> {
-    let lines = lines.filter(|&[_, a, b]| a != 0.0 || b != 0.0);
-    lines.fold(View::WINDOW.corners().to_vec(), |corners, [c, a, b]| {
+    let mut corners = View::WINDOW.corners().to_vec();
+    for [c, a, b] in lines {
+        if a == 0.0 && b == 0.0 {
+            continue;
+        }
+        if c == 0.0 {
+            return Vec::new();
+        }
         let depth = |[u, v]: Place| (c + a * u + b * v) * c.signum();
         let mut kept = Vec::new();
-        for (&from, &to) in corners.iter().zip(corners.iter().cycle().skip(1)).filter(|_| c != 0.0) {
-            let (is_inside, part) = (depth(from) >= 0.0, depth(from) / (depth(from) - depth(to)));
-            kept.extend(is_inside.then_some(from));
+        for (&from, &to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+            let is_inside = depth(from) >= 0.0;
+            if is_inside {
+                kept.push(from);
+            }
             if is_inside != (depth(to) >= 0.0) {
+                let part = depth(from) / (depth(from) - depth(to));
                 kept.push([0, 1].map(|axis| from[axis] + part * (to[axis] - from[axis])));
             }
         }
-        kept
-    })
+        corners = kept;
+    }
+    corners
 }
 
 /// From −1..1 with y upwards.

@@ -119,7 +119,8 @@ impl Locate {
             seed: self.shared.limits.seed,
             floats: self.shared.floats,
         };
-        let (name, progress) = (display_name(&self.points), ProgressLine::new());
+        let name = display_name(&self.points);
+        let progress = ProgressLine::new();
         let points = (name.as_str(), open(&self.points)?);
         let located =
             request.run(&hyperplanes, points, &self.shared.limits.limits(), |event| -> Result<()> {

@@ -37,7 +37,8 @@ impl<'a> Records<'a> {
 
     fn write(&mut self, location: &Location, signs: Option<&[i8]>) -> io::Result<()> {
         self.start()?;
-        let (point, Location { positive, zero, negative, on, face, tests, .. }) = (self.count, location);
+        let point = self.count;
+        let Location { positive, zero, negative, on, face, tests, .. } = location;
         let symbols = signs.map(|signs| signs.iter().map(|sign| b"-0+"[(sign + 1) as usize]));
         let line = &mut self.line;
         line.clear();
@@ -50,7 +51,9 @@ impl<'a> Records<'a> {
                     line.push(b',');
                     line.extend(symbols);
                 }
-                tests.map_or(Ok(()), |tests| write!(line, ",{tests}"))?;
+                if let Some(tests) = tests {
+                    write!(line, ",{tests}")?;
+                }
             }
             Format::JsonLines => {
                 write!(
@@ -64,7 +67,9 @@ impl<'a> Records<'a> {
                     line.extend(symbols);
                     line.push(b'"');
                 }
-                tests.map_or(Ok(()), |tests| write!(line, r#","tests":{tests}"#))?;
+                if let Some(tests) = tests {
+                    write!(line, r#","tests":{tests}"#)?;
+                }
                 line.push(b'}');
             }
         }

@@ -1,0 +1,6 @@
+//! The checks, defaults and reports of each kind of request.
+
+mod decide;
+mod locate;
+mod support;
+mod verify;
