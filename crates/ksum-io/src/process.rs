@@ -209,7 +209,8 @@ fn shell(command: &str) -> Command {
     use std::os::windows::process::CommandExt;
     let mut shell = Command::new("cmd");
     // `cmd` has quoting rules of its own, so the command goes in raw. It strips the first and the last quote
-    // from a line such as `"my oracle.exe" "a b"`, so it gets an outer pair to strip; /S makes it always do so.
+    // from a line such as `"my oracle.exe" "a b"`, so it gets an outer pair to strip; /S makes it always do
+    // so.
     shell.args(["/S", "/C"]).raw_arg(format!("\"{command}\""));
     shell
 }

@@ -167,7 +167,7 @@ impl Arrangement {
             let mut fields = Fields::default();
             request.start(&self.0, &job.limits)?.locate(points, &mut |event| {
                 if let Event::Located { locations, .. } = event {
-                    for location in locations.iter() {
+                    for location in locations {
                         fields.push(location);
                     }
                 }

@@ -116,7 +116,7 @@ impl Decide {
         );
         line.finish();
         let report = report?;
-        for message in report.notes.iter() {
+        for message in &report.notes {
             note(wording::of_message(message));
         }
         if let Some((proof, mut file)) = report.decision.proof.as_ref().zip(proof_file) {

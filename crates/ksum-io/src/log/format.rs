@@ -1,7 +1,8 @@
 //! The lines of a log.
 //!
 //! From version 2, each answer has a `check`: a digest of the answer and of the check before it. So a line
-//! that is changed, removed, repeated or moved is noticed. This guards against damage, but not against forgery.
+//! that is changed, removed, repeated or moved is noticed. This guards against damage, but not against
+//! forgery.
 
 use ksum::{Form, Number, Problem, Real, Sign};
 use serde::{Deserialize, Serialize};

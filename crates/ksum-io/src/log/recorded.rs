@@ -36,7 +36,8 @@ pub struct RecordedAnswers {
 }
 
 impl RecordedAnswers {
-    /// Reads a log of any version, problem and source, and checks it for damage. A last line that was cut off is dropped.
+    /// Reads a log of any version, problem and source, and checks it for damage. A last line that was cut off
+    /// is dropped.
     ///
     /// # Errors
     /// [`Error::InvalidRequest`] if it is not a log, is damaged, or comes from a newer version. [`Error::Io`]

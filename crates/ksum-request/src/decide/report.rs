@@ -133,8 +133,8 @@ fn stop_note(stop: Stop, decision: &Decision, has_oracle: bool, has_log: bool) -
     if has_log { note.with_remedy("go on from the log with", Setting::on("resume")) } else { note }
 }
 
-/// The risk holds only if the rate does. By Chernoff's bound, an oracle that keeps to it is this far over with
-/// chance below e^−14, about one in a million.
+/// The risk holds only if the rate does. By Chernoff's bound, an oracle that keeps to it is this far over
+/// with chance below e^−14, about one in a million.
 fn rate_note(decision: &Decision, rate: f64) -> Option<Message> {
     let seen = decision.outvoted as f64;
     let expected = rate * decision.queries as f64;

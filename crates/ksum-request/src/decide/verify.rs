@@ -24,8 +24,8 @@ pub struct VerifyRequest {
 }
 
 impl VerifyRequest {
-    /// Verifies. A wrong proof is not an error: the report says why it is wrong. `on_estimate` gets the seconds
-    /// that each long step should take.
+    /// Verifies. A wrong proof is not an error: the report says why it is wrong. `on_estimate` gets the
+    /// seconds that each long step should take.
     ///
     /// # Errors
     /// If the options conflict, or [`Proof::verify_with`] fails.
@@ -103,7 +103,8 @@ impl VerifyRequest {
         if stated.is_given() {
             let wanted = stated.problem(if stated.hyperplanes.is_some() { None } else { Some(n) })?;
             if wanted != *own {
-                // A summary leaves out the rows of explicit hyperplanes, so two that differ may read the same.
+                // A summary leaves out the rows of explicit hyperplanes, so two that differ may read the
+                // same.
                 let summary = wanted.summary();
                 return Ok(another_problem(if summary == own.summary() {
                     "the one that was given"

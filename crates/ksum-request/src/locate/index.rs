@@ -36,7 +36,8 @@ pub struct IndexReport {
 }
 
 impl IndexRequest {
-    /// A tree of prisms grows to fill its budget, and half the machine is more than anyone expects of an index.
+    /// A tree of prisms grows to fill its budget, and half the machine is more than anyone expects of an
+    /// index.
     pub const DEFAULT_MEMORY: u64 = 1 << 30;
 
     /// Replaces any tree of `arrangement`. If the time limit passes, it is left without one.

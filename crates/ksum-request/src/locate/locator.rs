@@ -1,7 +1,7 @@
 //! The request to locate points, and the job that works through them in batches.
 //!
-//! One clock and one tree serve all the batches. A batch whose points lie on so many hyperplanes that the lists
-//! do not fit in memory is tried again in smaller parts.
+//! One clock and one tree serve all the batches. A batch whose points lie on so many hyperplanes that the
+//! lists do not fit in memory is tried again in smaller parts.
 
 use std::borrow::Cow;
 use std::io::Read;
@@ -108,7 +108,8 @@ impl LocateRequest {
         Ok(check_cancelled(limits)?)
     }
 
-    /// The points to read at once. Many share the cost of a batch's tree, which matters only among many hyperplanes.
+    /// The points to read at once. Many share the cost of a batch's tree, which matters only among many
+    /// hyperplanes.
     fn batch_size(&self, arrangement: &Arrangement, limits: &Limits) -> usize {
         // These sizes are guesses. They change the speed and the memory, and no result.
         const SMALLEST: u64 = 1 << 13;

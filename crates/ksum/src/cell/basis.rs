@@ -1,7 +1,7 @@
 //! A basis of forms with its exact inverse.
 //!
-//! The inverse is kept as integers over one determinant, and a pivot replaces one form by Bareiss's rule, so no
-//! fraction ever arises. The exact linear programs of the cone and the simplex are built on it.
+//! The inverse is kept as integers over one determinant, and a pivot replaces one form by Bareiss's rule, so
+//! no fraction ever arises. The exact linear programs of the cone and the simplex are built on it.
 
 use dashu_base::Abs;
 

@@ -13,6 +13,7 @@ use crate::error::Stop;
 use crate::form::Linear;
 use crate::limits::Watch;
 use crate::number::Integer;
+use crate::number::integer::power_of_two;
 use crate::proof::boxes::Frame;
 
 /// The most steps of Tyler's iteration. A guess.
@@ -76,7 +77,8 @@ impl Forster {
     }
 
     /// Whether this row seems to lie outside a heavy subspace. Such rows must account for the other
-    /// directions between them, so no scaling brings their leverage down. None does if the rows are isotropic.
+    /// directions between them, so no scaling brings their leverage down. None does if the rows are
+    /// isotropic.
     pub(crate) fn is_outlier(&self, row: usize) -> bool {
         self.leverages[row] > MAX_LEVERAGE
     }
@@ -106,8 +108,9 @@ impl Forster {
         const MAX_ENTRY: f64 = (1u64 << 60) as f64;
         let mut columns = vec![Vec::new(); self.coordinates.len()];
         for (at, row) in self.transform.rows.iter().enumerate() {
-            let entry = |column: usize| row[column] * power_of_two(self.exponents[column] + precision);
-            let stretch = power_of_two(exponent(entry(at)).max(0)) / entry(at);
+            let entry =
+                |column: usize| row[column] * power_of_two((self.exponents[column] + precision).into());
+            let stretch = power_of_two(exponent(entry(at)).max(0).into()) / entry(at);
             for (column, terms) in columns[..=at].iter_mut().enumerate() {
                 let value = (stretch * entry(column)).round();
                 if value.is_nan() || value.abs() >= MAX_ENTRY {
@@ -128,7 +131,7 @@ impl Forster {
         let mut log_norm = |row: &Vec<(usize, f64)>| {
             image.fill(0.0);
             for &(column, value) in row {
-                let value = value * power_of_two(-self.exponents[column]);
+                let value = value * power_of_two(-i64::from(self.exponents[column]));
                 for &(at, entry) in &columns[column] {
                     image[at] += value * entry;
                 }
@@ -182,13 +185,10 @@ struct Rounded {
     columns: Vec<Vec<(usize, f64)>>,
 }
 
-/// The power of two nearest to a positive float, by its exponent. It is clamped far inside the range of floats.
+/// The power of two nearest to a positive float, by its exponent. It is clamped far inside the range of
+/// floats.
 fn exponent(value: f64) -> i32 {
     (rough_log2(value).round() as i32).clamp(-400, 400)
-}
-
-fn power_of_two(exponent: i32) -> f64 {
-    f64::from_bits(((1023 + exponent) as u64) << 52)
 }
 
 /// Within 0.09 of the logarithm, and exact at powers of two. Unlike `f64::log2`, it is the same on every

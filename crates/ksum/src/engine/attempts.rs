@@ -55,7 +55,8 @@ pub(super) fn decide(mut run: EngineRun, engine: fn(&mut EngineRun) -> Flow<()>)
         };
         failures += 1;
         let votes = votes(&mut run);
-        // If a sign that the engine was given has been corrected, the next attempt differs without more caution.
+        // If a sign that the engine was given has been corrected, the next attempt differs without more
+        // caution.
         let was_corrected = votes.corrections > corrections;
         if matches!(verdict, Confirmation::Unknown) {
             votes.confirm_everything();

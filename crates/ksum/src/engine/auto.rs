@@ -16,8 +16,8 @@ const ZOOM_BUDGET: u64 = 4;
 /// The most dimensions in which to try Forster's basis. A change of basis takes seconds here, and its time
 /// grows with the cube.
 const MAX_ISOTROPIC_DIMENSION: usize = 256;
-/// The comparisons engine starts afresh, and asks about this many times d·log2 m questions. It is
-/// `COMPARISONS_ON_UNIFORM_INPUT`, rounded up.
+/// The comparisons engine starts afresh, and asks about this many times d·log2 m questions. Uniform input
+/// takes fewer, and the margin is a guess.
 const COMPARISONS_COST: u64 = 2;
 /// Above this many variables the comparisons engine can take minutes on hostile input.
 const MAX_COMPARED_VARIABLES: usize = 128;
@@ -83,8 +83,8 @@ type EngineFunction = fn(&mut EngineRun) -> Flow<()>;
 
 /// Of the engines that suit a balance and do not refuse the problem, uses the one that should ask least.
 fn decide_with_balance(run: &mut EngineRun) -> Flow<()> {
-    /// The questions of the comparisons engine on uniform input, as a multiple of d·log2 m. See
-    /// docs/figures/decide.md.
+    /// The questions of the comparisons engine on uniform input, as a multiple of d·log2 m. It is a round
+    /// figure; docs/figures/decide.md has the measured counts.
     const COMPARISONS_ON_UNIFORM_INPUT: f64 = 1.5;
     let problem = run.problem;
     let n = run.problem.variables();

@@ -1,4 +1,5 @@
-//! Which engines can serve a balance: an oracle that puts each variable on one pan or the other, at most once.
+//! Which engines can serve a balance: an oracle that puts each variable on one pan or the other, at most
+//! once.
 //!
 //! The rules here refuse a request before its first question. The asker checks each question as well, so a
 //! mistake here could never reach the oracle.
@@ -50,13 +51,14 @@ pub(super) fn check(problem: &Problem, options: &DecideOptions) -> Result<(), Er
     Err(message.with_remedy("use", Setting::to("engine", Engine::Auto)).into())
 }
 
-/// Whether all coefficients are equal. Two rows of the same sign then differ by a form that a balance can weigh.
+/// Whether all coefficients are equal. Two rows of the same sign then differ by a form that a balance can
+/// weigh.
 pub(super) fn suits_comparisons(problem: &Problem) -> bool {
     problem.k().is_some() && problem.sums().iter().all(|sum| are_equal(&sum.coefficients))
 }
 
-/// Whether k is odd and the coefficients of each half are equal. The middle index then keeps the two halves of
-/// a question apart, and two tuples of one half differ by a form that a balance can weigh.
+/// Whether k is odd and the coefficients of each half are equal. The middle index then keeps the two halves
+/// of a question apart, and two tuples of one half differ by a form that a balance can weigh.
 pub(super) fn suits_halves(problem: &Problem) -> bool {
     problem.sum().is_some_and(|sum| {
         let half = sum.k / 2;

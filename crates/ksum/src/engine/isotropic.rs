@@ -1,5 +1,5 @@
-//! The `isotropic` engine: zooming in Forster's basis on a budget, and then the prism engine, whose bound holds
-//! for every input.
+//! The `isotropic` engine: zooming in Forster's basis on a budget, and then the prism engine, whose bound
+//! holds for every input.
 
 use super::run::{EngineRun, Flow};
 use super::{prism, zoom};

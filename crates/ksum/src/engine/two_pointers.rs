@@ -1,5 +1,5 @@
-//! The textbook k-SUM algorithm: sort the variables, and for each choice of the k − 2 smallest terms, move two
-//! pointers towards each other over the rest.
+//! The textbook k-SUM algorithm: sort the variables, and for each choice of the k − 2 smallest terms, move
+//! two pointers towards each other over the rest.
 //!
 //! It asks about n^(k−1) questions, but each compares two variables or is one of the problem's own rows.
 //! `auto` uses it for a balance when k is even and the problem is too large for the comparisons engine.

@@ -13,8 +13,8 @@ use crate::real::{Factor, roots};
 
 /// A question: what is the sign of `constant` + Σ coefficient·x\[variable\]?
 ///
-/// In JSON it is `{"constant":"-7","terms":[[0,"2"],[5,"-3"]]}`. If the problem has irrational coefficients or
-/// an irrational target, the sum also has [`Form::irrational_terms`].
+/// In JSON it is `{"constant":"-7","terms":[[0,"2"],[5,"-3"]]}`. If the problem has irrational coefficients
+/// or an irrational target, the sum also has [`Form::irrational_terms`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Form {
     constant: Integer,

@@ -34,7 +34,8 @@ pub struct Location {
     /// The fingerprint of the point's position vector.
     pub face: Face,
     /// With [`LocateOptions::count_tests`], the sign tests that the point took. Each lane of a vector counts,
-    /// and tests that points share are divided among them. Unlike the other fields, this depends on the method.
+    /// and tests that points share are divided among them. Unlike the other fields, this depends on the
+    /// method.
     pub tests: Option<u64>,
 }
 
@@ -107,9 +108,9 @@ impl Arrangement {
     /// Where each row of `points` lies, in order.
     ///
     /// # Errors
-    /// [`Error::Invalid`] if the points have the wrong number of coordinates. [`Error::Refused`] if the paper's
-    /// tree does not fit the memory budget. [`Error::Stopped`] if a limit ends the call; if the lists of
-    /// hyperplanes through the points pass the memory budget, give fewer points at a time.
+    /// [`Error::Invalid`] if the points have the wrong number of coordinates. [`Error::Refused`] if the
+    /// paper's tree does not fit the memory budget. [`Error::Stopped`] if a limit ends the call; if the lists
+    /// of hyperplanes through the points pass the memory budget, give fewer points at a time.
     pub fn locate(&self, points: &Matrix, options: &LocateOptions) -> Result<Vec<Location>, Error> {
         self.locate_points(points.into(), options).map_err(plain_if_invalid)
     }
@@ -169,8 +170,8 @@ impl Arrangement {
     /// | [`LocateMethod::Scan`] | nothing |
     ///
     /// # Errors
-    /// [`Error::Refused`] as in the table, or [`Error::Stopped`] if a limit ends the call. The arrangement then
-    /// has no tree, and is as exact as before.
+    /// [`Error::Refused`] as in the table, or [`Error::Stopped`] if a limit ends the call. The arrangement
+    /// then has no tree, and is as exact as before.
     pub fn build_index(&mut self, options: &LocateOptions) -> Result<(), Error> {
         /// Above this, a box is almost always cut unless the hyperplanes are nearly alike. A guess.
         const MAX_AUTO_DIMENSION: usize = 12;

@@ -2,7 +2,8 @@
 //!
 //! The points are halved again and again. Now and then the hyperplanes are *filtered* by the box around the
 //! points in hand: those that miss the box are counted once for all of them, and only the others go on. A few
-//! dozen points with a short list are then scanned. For n evenly spread points, each takes about m / n^(1/d) tests.
+//! dozen points with a short list are then scanned. For n evenly spread points, each takes about m / n^(1/d)
+//! tests.
 
 use std::sync::{Mutex, MutexGuard};
 
@@ -213,7 +214,8 @@ pub(super) struct BatchPrediction<'a> {
 }
 
 impl BatchPrediction<'_> {
-    /// The sample to take from a batch, unless the batch is too small to gain. It costs a fiftieth of the scan.
+    /// The sample to take from a batch, unless the batch is too small to gain. It costs a fiftieth of the
+    /// scan.
     pub(super) fn sample_size(costs: &Costs, hyperplanes: usize, points: &Points) -> Option<usize> {
         /// A smaller sample predicts nothing. A guess.
         const FEWEST_POINTS: usize = 16;

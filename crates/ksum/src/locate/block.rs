@@ -1,8 +1,8 @@
 //! Rounded hyperplanes, laid out for the vector kernels.
 //!
-//! A kernel tests many hyperplanes at once, so it wants the same coefficient of each side by side. Hyperplanes
-//! come in groups of 64, and a group has one *line* of 64 words for each coefficient. In this module and in the
-//! kernels, a *row* is one hyperplane of a block.
+//! A kernel tests many hyperplanes at once, so it wants the same coefficient of each side by side.
+//! Hyperplanes come in groups of 64, and a group has one *line* of 64 words for each coefficient. In this
+//! module and in the kernels, a *row* is one hyperplane of a block.
 
 use super::exact::Vectors;
 use super::face::Face;
@@ -19,7 +19,8 @@ pub(super) const EXTRA_LINES: usize = 5;
 #[repr(C, align(64))]
 pub(super) struct Line(pub(super) [u32; GROUP]);
 
-// SAFETY: a line is 256 bytes of `u32`, a multiple of its alignment, so it has no padding and no invalid value.
+// SAFETY: a line is 256 bytes of `u32`, a multiple of its alignment, so it has no padding and no invalid
+// value.
 unsafe impl bytemuck::Zeroable for Line {}
 // SAFETY: as above.
 unsafe impl bytemuck::Pod for Line {}

@@ -11,9 +11,9 @@ use super::frame::product_error;
 
 /// The error to allow in the test above, when it is computed in singles in any order.
 ///
-/// Dividing by the largest entry multiplies the error of a product by at most √n, which also bounds both sums.
-/// In units of √n·u, the first sum is then off by [`product_error`], the division and the rounding of the radius
-/// add 1 each, and the second sum adds (n + 1)·1.008.
+/// Dividing by the largest entry multiplies the error of a product by at most √n, which also bounds both
+/// sums. In units of √n·u, the first sum is then off by [`product_error`], the division and the rounding of
+/// the radius add 1 each, and the second sum adds (n + 1)·1.008.
 pub(super) fn box_error(width: usize) -> f32 {
     2.0 * (width as f32).sqrt() * product_error(width)
 }

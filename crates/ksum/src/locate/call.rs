@@ -1,7 +1,8 @@
 //! One call of `locate` or `signs`: it chooses a method, and runs it on the call's threads.
 //!
-//! The choice compares estimates of the time for one point. The scan's follows from the number of hyperplanes.
-//! A stored tree knows its typical number of tests. The batch's is predicted from a sample of its points.
+//! The choice compares estimates of the time for one point. The scan's follows from the number of
+//! hyperplanes. A stored tree knows its typical number of tests. The batch's is predicted from a sample of
+//! its points.
 
 use std::borrow::Cow;
 
@@ -37,7 +38,8 @@ pub(super) struct LocateCall<'a> {
     costs: Costs,
     watch: Watch,
     threads: Threads,
-    /// Half the memory budget is for the lists of hyperplanes through the points, and half for a batch's lists.
+    /// Half the memory budget is for the lists of hyperplanes through the points, and half for a batch's
+    /// lists.
     zeros: ZeroBudget,
 }
 
@@ -203,12 +205,13 @@ impl<'a> LocateCall<'a> {
         self.options.limits.memory_budget() / 2
     }
 
-    /// A frame at the middle of the points, if singles leave so much in doubt in the arrangement's own that it
-    /// pays to round the hyperplanes again.
+    /// A frame at the middle of the points, if singles leave so much in doubt in the arrangement's own that
+    /// it pays to round the hyperplanes again.
     fn frame_among_points(&self) -> Result<Option<Frame>, Error> {
         /// The points that are tried. A guess.
         const SAMPLE: usize = 9;
-        /// Trying the frame takes about as long as 100 tests in doubles, which must be little beside the scan.
+        /// Trying the frame takes about as long as 100 tests in doubles, which must be little beside the
+        /// scan.
         const TESTS_WORTH_A_TRIAL: f64 = 2000.0;
         let points = self.points.len() as f64;
         let costs = &self.costs;

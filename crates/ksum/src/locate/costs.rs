@@ -1,4 +1,5 @@
-//! What each step of point location takes, as measured. The choice of a method uses these, and reads no clock.
+//! What each step of point location takes, as measured. The choice of a method uses these, and reads no
+//! clock.
 
 /// Nanoseconds on the benchmark machine. Only their ratios matter.
 #[derive(Clone, Copy, Debug)]

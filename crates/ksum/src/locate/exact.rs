@@ -4,7 +4,7 @@
 //! sign, so fractions are scaled to integers. Doubles stay as they were given, and are not copied.
 //! [`Vector::sign`] tries doubles with an error bound first, then 128-bit integers, then big ones.
 
-use crate::number::integer::{self, bit_length, float_parts};
+use crate::number::integer::{self, bit_length, float_parts, power_of_two};
 use crate::number::{Integer, Sign};
 
 /// The most entries in a vector. The error bounds hold up to here.
@@ -85,8 +85,8 @@ impl<'a> Vectors<'a> {
     }
 }
 
-/// At most `count` ascending positions below `len`, one from each of as many equal stretches. The place within
-/// a stretch varies, so that input with a period is not sampled in one phase only.
+/// At most `count` ascending positions below `len`, one from each of as many equal stretches. The place
+/// within a stretch varies, so that input with a period is not sampled in one phase only.
 pub(super) fn spread(len: usize, count: usize) -> impl Iterator<Item = usize> + Clone {
     const GOLDEN_RATIO: u64 = 0x9e37_79b9;
     let count = count.min(len) as u128;
@@ -195,7 +195,8 @@ impl Vector<'_> {
         self.tail.iter().fold(lowest_bit(self.head), least)
     }
 
-    /// The true entry as (f, e), unless it is zero. It is f·2^e within a factor of 1 ± 2^-52, and |f| is in ½..=1.
+    /// The true entry as (f, e), unless it is zero. It is f·2^e within a factor of 1 ± 2^-52, and |f| is in
+    /// ½..=1.
     fn split(self, column: usize) -> Option<(f64, i64)> {
         if let Some(integers) = self.integers {
             let bits = bit_length(&integers[column]);
@@ -275,7 +276,8 @@ fn rescaled_sign(left: Vector, right: Vector) -> Option<Sign> {
     let terms =
         terms.map(|(fraction, exponent)| fraction * power_of_two((exponent - largest).max(-NEGLIGIBLE_BITS)));
     let (sum, size) = terms.fold((0.0, 0.0), |(sum, size): (f64, f64), term| (sum + term, size + term.abs()));
-    // The bound of `Vector::sign`. The size is at least ¼, so its factor of two covers the negligible terms too.
+    // The bound of `Vector::sign`. The size is at least ¼, so its factor of two covers the negligible terms
+    // too.
     let error = (left.width() + 4) as f64 * f64::EPSILON * size;
     if sum > error {
         Some(Sign::Positive)
@@ -316,11 +318,6 @@ fn sign_of_small_sum(mut terms: Vec<(i64, i128)>) -> Option<Sign> {
         unit = exponent;
     }
     Some((whole, has_fraction).cmp(&(0, false)).into())
-}
-
-/// For the exponent of a normal double.
-pub(super) fn power_of_two(exponent: i64) -> f64 {
-    f64::from_bits(((1023 + exponent) as u64) << 52)
 }
 
 pub(super) fn dyadic(double: f64) -> Dyadic {

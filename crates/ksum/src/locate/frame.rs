@@ -7,12 +7,13 @@
 
 use fearless_simd::{Level as Backend, dispatch};
 
-use super::exact::{self, Dyadic, Vector, Vectors, power_of_two};
-use crate::number::integer::{bit_length, scaled_float};
+use super::exact::{self, Dyadic, Vector, Vectors};
+use crate::number::integer::{bit_length, power_of_two, scaled_float};
 
 /// Entries of a rounded vector below 2^-60 are flushed to zero, so no product of two is subnormal.
 const SMALLEST_ENTRY: f32 = 1.0 / (1u64 << 60) as f32;
-/// The error allowed in the constant term of a hyperplane after the origin has moved, as a part of its length.
+/// The error allowed in the constant term of a hyperplane after the origin has moved, as a part of its
+/// length.
 const MOVED_ERROR: f64 = 1.0 / (1u64 << 40) as f64;
 
 /// A bound on the error of a product of two rounded vectors, summed in singles in any order.
@@ -171,7 +172,8 @@ fn column_exponents(hyperplanes: Vectors, origin: Option<&[f64]>) -> Vec<Option<
 
 /// The value of a hyperplane's doubles at a point, as if in twice the precision, and a bound on its error
 /// beyond one last rounding. This is Dot2, with the bound of Ogita, Rump and Oishi, "Accurate Sum and Dot
-/// Product": each product and each sum is split into its double and its exact error, and the errors are added up.
+/// Product": each product and each sum is split into its double and its exact error, and the errors are added
+/// up.
 fn value_at(hyperplane: Vector, point: &[f64]) -> (f64, f64) {
     let mut sum = hyperplane.head;
     let mut errors = 0.0;

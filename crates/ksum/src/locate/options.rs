@@ -19,7 +19,8 @@ pub enum LocateMethod {
     /// Cut space into cells, and test each point against the hyperplanes that cross its cell. For a batch the
     /// cells are boxes around its points. For an index they are prisms, as small as the memory budget allows.
     Tree,
-    /// Walk a tree of boxes over the hyperplanes. It takes linear space, is built at its first use, and is kept.
+    /// Walk a tree of boxes over the hyperplanes. It takes linear space, is built at its first use, and is
+    /// kept.
     Boxes,
     /// Walk the paper's tree: cuttings by prisms, down to lists of at most 64 hyperplanes. A point takes
     /// O(log m) sign tests. The tree takes about m^d space, and is [`Error::Refused`] if it passes the memory
@@ -79,7 +80,8 @@ impl fmt::Display for LocateMethod {
     }
 }
 
-/// The options of one call on an [`Arrangement`](crate::Arrangement). None of them changes where a point lies.
+/// The options of one call on an [`Arrangement`](crate::Arrangement). None of them changes where a point
+/// lies.
 #[derive(Clone, Debug, Default)]
 pub struct LocateOptions {
     pub(super) method: LocateMethod,

@@ -87,10 +87,9 @@ fn point_near(hyperplanes: Vectors, factors: &[f64]) -> Option<Vec<f64>> {
             let closeness = median / value.abs().max(median);
             for (equation, entry) in equations.iter_mut().zip(normal) {
                 let weight = closeness * closeness * entry;
-                equation
-                    .iter_mut()
-                    .zip(normal.iter().chain([value]))
-                    .for_each(|(sum, other)| *sum += weight * other);
+                for (sum, other) in equation.iter_mut().zip(normal.iter().chain([value])) {
+                    *sum += weight * other;
+                }
             }
         }
         let next: Vec<f64> = point.iter().zip(solve(equations)).map(|(entry, step)| entry - step).collect();

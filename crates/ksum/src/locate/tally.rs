@@ -1,7 +1,7 @@
 //! What is known of a point while it is being located.
 //!
-//! Every hyperplane counts as negative until it is seen. So a set of hyperplanes with known signs is summed up
-//! by a [`Share`], which a tree can compute once and add to the [`PointTally`] of many points.
+//! Every hyperplane counts as negative until it is seen. So a set of hyperplanes with known signs is summed
+//! up by a [`Share`], which a tree can compute once and add to the [`PointTally`] of many points.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 

@@ -89,6 +89,12 @@ pub(crate) fn float_parts(float: f64) -> (i64, i32) {
     (if float < 0.0 { -(mantissa >> zeros) } else { mantissa >> zeros }, exponent + zeros as i32)
 }
 
+/// 2^`exponent`, for the exponent of a normal double.
+#[inline]
+pub(crate) fn power_of_two(exponent: i64) -> f64 {
+    f64::from_bits(((1023 + exponent) as u64) << 52)
+}
+
 /// `integer` / 2^`shift`, which must be below 2^1000 in size, as a float.
 ///
 /// The leading 64 bits are rounded to nearest, so the relative error is below 2^-52. A result below
@@ -103,7 +109,7 @@ pub(crate) fn scaled_float(integer: &Integer, shift: usize) -> f64 {
         [word] => *word as f64,
         _ => u64::try_from(integer.unsigned_abs() >> dropped).expect("64 bits are left") as f64,
     };
-    let magnitude = leading * f64::from_bits(((1023 + exponent) as u64) << 52);
+    let magnitude = leading * power_of_two(exponent);
     if Sign::of(integer) == Sign::Negative { -magnitude } else { magnitude }
 }
 

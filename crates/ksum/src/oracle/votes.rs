@@ -1,14 +1,14 @@
 //! Gets reliable signs from an oracle that is sometimes wrong, by asking again until one sign is far ahead.
 //!
-//! A sign's *lead* is its votes minus all other votes. If each answer is wrong with chance at most p, then the
-//! wrong votes minus the right ones are a random walk that drifts downwards. It ever reaches L with chance at
-//! most (p/(1 − p))^L, whichever wrong signs are given. So that bounds the chance that a wrong sign ever
-//! leads by L.
+//! A sign's *lead* is its votes minus all other votes. If each answer is wrong with chance at most p, then
+//! the wrong votes minus the right ones are a random walk that drifts downwards. It ever reaches L with
+//! chance at most (p/(1 − p))^L, whichever wrong signs are given. So that bounds the chance that a wrong sign
+//! ever leads by L.
 //!
-//! Each question gets a share of the risk before its first answer is seen, and the shares add up to the whole.
-//! A sign is *confirmed* when its lead makes an error less likely than that share. So, up to that risk, no
-//! sign is ever confirmed wrongly, however often the votes are looked at and however many attempts follow.
-//! An engine works with smaller leads, and only the facts of its proof need to be confirmed.
+//! Each question gets a share of the risk before its first answer is seen, and the shares add up to the
+//! whole. A sign is *confirmed* when its lead makes an error less likely than that share. So, up to that
+//! risk, no sign is ever confirmed wrongly, however often the votes are looked at and however many attempts
+//! follow. An engine works with smaller leads, and only the facts of its proof need to be confirmed.
 
 use super::connection::Connection;
 use super::memory::{Key, QuestionMap};
@@ -81,8 +81,8 @@ impl ErrorModel {
         ((votes * ROUND_UP).ceil() as i64).max(1)
     }
 
-    /// Whether the right sign should have had this lead long ago. By Hoeffding's inequality, an oracle that keeps
-    /// to the rate gets this far with chance below e^−40.
+    /// Whether the right sign should have had this lead long ago. By Hoeffding's inequality, an oracle that
+    /// keeps to the rate gets this far with chance below e^−40.
     fn is_overdue(self, votes: u64, lead: i64) -> bool {
         let votes = votes as f64;
         votes * (1.0 - 2.0 * self.rate) - lead as f64 > (80.0 * votes).sqrt()
@@ -232,7 +232,8 @@ impl Votes {
         VoteTally { votes: [0; 3], serial }
     }
 
-    /// Asks until each tally has the lead that is wanted. A round trip holds every vote that is sure to be needed.
+    /// Asks until each tally has the lead that is wanted. A round trip holds every vote that is sure to be
+    /// needed.
     fn collect(
         &self,
         oracle: &mut Connection,

@@ -22,7 +22,8 @@ const MAX_TERMS: usize = 1 << 20;
 /// The most bases. Each one multiplies the questions. The limit is a guess.
 const MAX_BASES: usize = 64;
 
-/// The row of (i1 < … < ik) is Σ `coefficients`\[j\]·y\[`coordinate`(j, ij)\] + `unit_coefficient`·y\[`unit`\].
+/// The row of (i1 < … < ik) is Σ `coefficients`\[j\]·y\[`coordinate`(j, ij)\] +
+/// `unit_coefficient`·y\[`unit`\].
 #[derive(Debug)]
 pub(crate) struct Sum {
     pub(crate) n: usize,

@@ -103,7 +103,8 @@ impl Proof {
         check::verify(self, values.as_ref(), &context).map_err(Error::into_plain)
     }
 
-    /// Like [`Proof::verify`], with any kind of evidence. A wrong proof is reported in the result, not as an error.
+    /// Like [`Proof::verify`], with any kind of evidence. A wrong proof is reported in the result, not as an
+    /// error.
     ///
     /// Whether it is a proof of the right problem is for the caller to check, with [`Proof::problem`] and
     /// [`Proof::is_complete`].

@@ -21,7 +21,8 @@ use crate::number::integer::bit_length;
 use crate::number::{Number, Sign};
 use crate::words::shortened;
 
-// These limits bound the time and the stack that one expression can take. Each is a guess at more than anyone types.
+// These limits bound the time and the stack that one expression can take. Each is a guess at more than anyone
+// types.
 
 /// The most parentheses and roots inside each other.
 const MAX_NESTING: usize = 32;

@@ -66,7 +66,7 @@ pub(crate) fn walk(request: Request) -> Result<Walkthrough, Error> {
     let options = LocateOptions::new().seed(request.seed);
     let shown = Illustration::in_window(&lines, &point, RADIUS.into(), request.sample.into(), &options)?;
     let mut builder = StepBuilder::new(&shown.lines, point.map(|value| value.to_f64() / RADIUS as f64));
-    for round in shown.rounds.iter() {
+    for round in &shown.rounds {
         builder.round(round);
     }
     builder.finish(shown.rounds.len());
@@ -144,7 +144,7 @@ impl<'a> StepBuilder<'a> {
         self.picture.round += 1;
         self.picture.close_up = geometry::close_up(&self.picture.region);
         self.sample(round);
-        for comparison in round.comparisons.iter() {
+        for comparison in &round.comparisons {
             self.comparison(comparison);
         }
         self.floor_and_ceiling(round);

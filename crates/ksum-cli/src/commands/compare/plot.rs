@@ -106,7 +106,7 @@ pub(super) fn draw(comparison: &Comparison) -> Document {
         .add(text(&caption, (24.0, 54.0), "faint"))
         .add(size_ticks(comparison, &across))
         .add(question_ticks(&up));
-    for trace in traces.iter() {
+    for trace in &traces {
         picture.append(trace.draw(&trace.points, &trace.points));
     }
     picture.add(key(&traces))

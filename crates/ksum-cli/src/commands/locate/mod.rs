@@ -147,7 +147,9 @@ impl SharedFlags {
     /// The hyperplanes of a file, or the index that it holds. The reader's notes go to standard error.
     pub(super) fn read_hyperplanes(&self, path: &Path) -> Result<HyperplaneFile> {
         let file = HyperplaneFile::read(&display_name(path), open(path)?, self.floats)?;
-        file.notes.iter().map(wording::of_message).for_each(note);
+        for message in &file.notes {
+            note(wording::of_message(message));
+        }
         Ok(file)
     }
 }

@@ -58,7 +58,8 @@ pub(crate) struct Center {
     /// How many of the walls shape the ellipsoid.
     major: usize,
     pub(super) point: Vec<f64>,
-    /// The inverse of Σ hessian_factor·wall·wallᵀ. A form h varies over the ellipsoid by the root of hᵀ·this·h.
+    /// The inverse of Σ hessian_factor·wall·wallᵀ. A form h varies over the ellipsoid by the root of
+    /// hᵀ·this·h.
     pub(super) shape: Square,
     pub(super) total_weight: f64,
     /// The point and the shape, for forms that are not restricted.

@@ -122,7 +122,8 @@ impl Cone {
         Ok(())
     }
 
-    /// The sign of a form that is clear of the cone. It is proved, but far cheaper than the sum that shows it.
+    /// The sign of a form that is clear of the cone. It is proved, but far cheaper than the sum that shows
+    /// it.
     pub(crate) fn certified_sign(&self, form: &Linear) -> Option<Sign> {
         Some(self.certifier.as_ref()?.certify(form)?.sign)
     }

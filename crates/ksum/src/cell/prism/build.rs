@@ -107,7 +107,11 @@ impl WallSet {
     fn take_holders(&mut self, coordinate: usize) -> Vec<Wall> {
         let mut taken: Vec<_> =
             self.walls.extract_if(.., |wall| wall.form.coefficient(coordinate).is_some()).collect();
-        taken.iter().flat_map(|wall| wall.form.terms()).for_each(|term| self.holders[term.0] -= 1);
+        for wall in &taken {
+            for term in wall.form.terms() {
+                self.holders[term.0] -= 1;
+            }
+        }
         let mut seen = FxHashSet::default();
         let is_first: Vec<bool> = taken.iter().map(|wall| seen.insert((&wall.form, wall.known))).collect();
         let mut is_first = is_first.into_iter();

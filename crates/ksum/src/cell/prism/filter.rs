@@ -76,7 +76,7 @@ impl FloatTest {
             .collect();
         let mut columns = vec![Vec::new(); dimension];
         for (side, terms) in sides.iter().enumerate() {
-            for &(at, value) in terms.iter() {
+            for &(at, value) in terms {
                 columns[depths[at]].push((side, value));
             }
         }
@@ -122,7 +122,7 @@ impl FloatTest {
                 weights.0[lane] = one_norm(&terms);
                 at_middle.0[lane] = dot(&terms, &self.middle);
                 let orientation = if at_middle.0[lane] < 0.0 { -1.0 } else { 1.0 };
-                for &(at, value) in terms.iter() {
+                for &(at, value) in &terms {
                     block[self.depths[at]].0[lane] = value * orientation;
                 }
             }
@@ -149,7 +149,7 @@ impl FloatTest {
             let at_middle = dot(terms, &self.middle);
             let orientation = if at_middle < 0.0 { -1.0 } else { 1.0 };
             row.fill(0.0);
-            for &(at, value) in terms.iter() {
+            for &(at, value) in terms {
                 row[self.depths[at]] = value * orientation;
             }
             for depth in 0..row.len() - 1 {

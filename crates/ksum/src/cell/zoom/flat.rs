@@ -141,8 +141,8 @@ impl Flat {
         Some(Frame { forms: equations.into_iter().enumerate().map(form).collect(), factor, inverse: None })
     }
 
-    /// The row without the bound coordinates. It is zero if the row is in the span. Like the methods below, this
-    /// gives `None` once the allowance is spent.
+    /// The row without the bound coordinates. It is zero if the row is in the span. Like the methods below,
+    /// this gives `None` once the allowance is spent.
     fn reduce(&mut self, row: &Linear) -> Option<Linear> {
         let mut rest = row.clone();
         for &(at, _) in row.terms() {

@@ -1,4 +1,5 @@
-//! A box that holds the point: an interval for each coordinate, in multiples of one positive form, the *scale*.
+//! A box that holds the point: an interval for each coordinate, in multiples of one positive form, the
+//! *scale*.
 //!
 //! `thresholds` finds a first box, and `cuts` shrinks it. `integer_box` tests one row against it, and
 //! `range_search` finds all the tuples that it leaves open without visiting the others. When those rows meet

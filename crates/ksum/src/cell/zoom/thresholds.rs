@@ -72,7 +72,8 @@ impl Thresholds {
     }
 
     /// A box in `frame`. It bounds the coordinates in `order`, which should be shuffled, and takes all
-    /// others to be zero. `None` if the first few signs suggest that it would cost over `allowance` questions.
+    /// others to be zero. `None` if the first few signs suggest that it would cost over `allowance`
+    /// questions.
     pub(crate) fn enclose(
         mut self,
         frame: Option<Frame>,
@@ -140,7 +141,8 @@ impl Thresholds {
         let mut model = PlaceModel::new(self.places(), signs.len());
         let mut done = 0;
         while done < order.len() {
-            // The model learns only between groups, and each group takes as many batches as its longest search.
+            // The model learns only between groups, and each group takes as many batches as its longest
+            // search.
             let end = if self.economy == Economy::Batches { order.len() } else { done + done / 4 + 1 };
             let mut batch: Vec<_> = (done..order.len().min(end)).map(range).collect();
             done += batch.len();

@@ -103,8 +103,8 @@ impl<'a> Bracket<'a> {
         gap
     }
 
-    /// The cell at a place in the order of `spots`, by quickselect. The standard library's selection may panic if
-    /// wrong answers have made the order inconsistent.
+    /// The cell at a place in the order of `spots`, by quickselect. The standard library's selection may
+    /// panic if wrong answers have made the order inconsistent.
     fn select(&self, spots: &mut [Spot], place: usize) -> Spot {
         let mut start = 0usize;
         let mut end = spots.len();

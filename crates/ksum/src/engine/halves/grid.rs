@@ -142,7 +142,8 @@ impl<'a> Grid<'a> {
         let key = &self.keys[key];
         let rights = &right.groups[cell[1]];
         let first_index = |tuple: usize| self.split.sum.n - 1 - right.depths[tuple] as usize;
-        // The middle tuples that fit between a left tuple and some right one, each with the last index so far.
+        // The middle tuples that fit between a left tuple and some right one, each with the last index so
+        // far.
         let middles = move |tuple: usize| {
             let last = left.depths[tuple] as usize;
             let start =

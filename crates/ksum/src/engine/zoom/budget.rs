@@ -5,8 +5,8 @@ use crate::cell::zoom::RangeSearch;
 use crate::engine::run::EngineRun;
 use crate::error::Error;
 
-/// The largest exponent of a threshold. A value that is further than this from the scale needs a new scale.
-/// It is a quarter of the proof format's limit, since a cut may be twice as fine as a threshold.
+/// The largest exponent of a threshold. A value that is further than this from the scale needs a new scale. A
+/// cut's exponent may be twice as large, and must stay within the proof format's limit of 2^20.
 const MAX_EXPONENT: usize = 1 << 18;
 /// The time of one binary search in a range search. A rough estimate.
 const SECONDS_PER_LOOKUP: f64 = 1e-7;
@@ -64,7 +64,8 @@ impl Budget {
         Ok(Budget { questions, bits, leaves_stalls: false })
     }
 
-    /// An end has up to this many bits before the point and twice as many after it. That leaves some for tags.
+    /// An end has up to this many bits before the point and twice as many after it. That leaves some for
+    /// tags.
     pub(super) fn max_exponent(self) -> i32 {
         (self.bits / 4) as i32
     }

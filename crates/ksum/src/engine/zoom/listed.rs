@@ -22,7 +22,8 @@ pub(super) struct Task {
     pub(super) open: RowSet,
 }
 
-/// Zooms on each task while that saves questions, and gives the rows left open, with `others`. Each box is a round.
+/// Zooms on each task while that saves questions, and gives the rows left open, with `others`. Each box is a
+/// round.
 pub(super) fn narrow(run: &mut EngineRun, mut tasks: Vec<Task>, others: RowSet) -> Flow<RowSet> {
     let mut left = others.to_vec();
     while let Some(task) = tasks.pop() {

@@ -42,8 +42,8 @@ pub(in crate::locate) struct BoxTree {
 #[derive(Clone, Debug)]
 pub(super) struct Chart {
     pub(super) pivot: usize,
-    /// From the root down. A node has a centre and a radius for each of d columns, then its children's shares:
-    /// the words of the fingerprint, and the count.
+    /// From the root down. A node has a centre and a radius for each of d columns, then its children's
+    /// shares: the words of the fingerprint, and the count.
     pub(super) levels: Vec<Level>,
     /// A leaf has d coordinates, then the words of the fingerprint.
     pub(super) leaves: Level,

@@ -47,7 +47,8 @@ impl<'a> CuttingBuilder<'a> {
         CuttingBuilder { hyperplanes, watch, seed, order }
     }
 
-    /// The tree with at most [`LEAF_LIST`] hyperplanes in each list. It is refused if it passes `budget` bytes.
+    /// The tree with at most [`LEAF_LIST`] hyperplanes in each list. It is refused if it passes `budget`
+    /// bytes.
     pub(in crate::locate) fn full_tree(&self, budget: u64) -> Result<Cutting, Error> {
         /// An estimate is seldom too high by this factor. Below it, only building the tree can tell.
         const ESTIMATE_SLACK: f64 = 1.5;
@@ -145,8 +146,8 @@ impl<'a> CuttingBuilder<'a> {
         Ok(Some(tree))
     }
 
-    /// About the bytes of the tree of the first `count` hyperplanes, if each stands for `scale` in a list. The
-    /// estimate stops once it passes `limit`; the second result says whether it ran to the end.
+    /// About the bytes of the tree of the first `count` hyperplanes, if each stands for `scale` in a list.
+    /// The estimate stops once it passes `limit`; the second result says whether it ran to the end.
     ///
     /// It builds only a few nodes of each level, and weighs each by the number that it stands for. Nodes with
     /// long lists have the largest subtrees, so they are kept more often, with lower weights.
@@ -221,7 +222,8 @@ impl<'a> CuttingBuilder<'a> {
         Ok([negative?, positive?])
     }
 
-    /// Sorts `candidates` into those that cross `prism` and those that it settles, by their signs at its corners.
+    /// Sorts `candidates` into those that cross `prism` and those that it settles, by their signs at its
+    /// corners.
     fn cell(&self, prism: Prism, candidates: &[u32], mut share: Share) -> Result<PendingNode, Stop> {
         /// The hyperplanes between two checks of the limits. A guess.
         const CANDIDATES_PER_CHECK: usize = 4096;

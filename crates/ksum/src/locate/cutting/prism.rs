@@ -3,9 +3,9 @@
 //! A prism bounds x1 between two constants, x2 between two linear functions of x1, and so on: each coordinate
 //! has a *floor* and a *ceiling* that depend only on earlier ones. Either may be missing. The prism is open.
 //!
-//! A hyperplane that crosses a prism leaves two prisms only if it runs between the floor and the ceiling of its
-//! last coordinate all the way. If it meets one of them, the prism is first cut by the vertical wall through
-//! the meeting place. That wall has one coordinate fewer, and the same rule applies to it.
+//! A hyperplane that crosses a prism leaves two prisms only if it runs between the floor and the ceiling of
+//! its last coordinate all the way. If it meets one of them, the prism is first cut by the vertical wall
+//! through the meeting place. That wall has one coordinate fewer, and the same rule applies to it.
 
 use std::rc::Rc;
 
@@ -16,7 +16,8 @@ use crate::number::{Integer, Sign, integer};
 pub(super) type Wall = Rc<[Integer]>;
 
 pub(super) struct Prism {
-    /// The floor and the ceiling of each coordinate. The prism is where floors are positive and ceilings negative.
+    /// The floor and the ceiling of each coordinate. The prism is where floors are positive and ceilings
+    /// negative.
     bounds: Vec<[Option<Wall>; 2]>,
     /// The points of the prism are the combinations of these vectors with positive weights. Those whose first
     /// entry is zero are directions in which it is unbounded.
@@ -98,7 +99,8 @@ impl Prism {
     }
 }
 
-/// The last column in which a form that crosses a prism is not zero. Such a form is not constant, so it is not 0.
+/// The last column in which a form that crosses a prism is not zero. Such a form is not constant, so it is
+/// not 0.
 fn last_column(form: &[Integer]) -> usize {
     form.iter().rposition(|entry| !entry.is_zero()).expect("a form that crosses a prism is not zero")
 }

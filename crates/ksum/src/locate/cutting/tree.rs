@@ -1,9 +1,9 @@
 //! The stored tree of prisms, and a point's way down it.
 //!
-//! A prism is open, and *settles* each hyperplane that has one sign on it. A point that lies on a wall goes to
-//! the positive side, so it is on the boundary of the prisms that follow, where a settled hyperplane may be
-//! zero. Each node therefore lists the hyperplanes that it settles but that *touch* its boundary. Those that
-//! touch the same corners are zero at the same points, so one test decides a whole group of them.
+//! A prism is open, and *settles* each hyperplane that has one sign on it. A point that lies on a wall goes
+//! to the positive side, so it is on the boundary of the prisms that follow, where a settled hyperplane may
+//! be zero. Each node therefore lists the hyperplanes that it settles but that *touch* its boundary. Those
+//! that touch the same corners are zero at the same points, so one test decides a whole group of them.
 
 use crate::locate::exact::{IntegerVectors, Vector, Vectors};
 use crate::locate::tally::{PointTally, Share};

@@ -1,7 +1,7 @@
 //! The index file: a header and a body, each followed by its checksum.
 //!
-//! The body has the hyperplanes and any trees. Memory grows only with the bytes that really arrive, whatever a
-//! count in the file promises. docs/reference/locate.md describes the format.
+//! The body has the hyperplanes and any trees. Memory grows only with the bytes that really arrive, whatever
+//! a count in the file promises. docs/reference/locate.md describes the format.
 
 mod coding;
 mod rows;

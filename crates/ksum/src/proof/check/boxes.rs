@@ -116,7 +116,8 @@ pub(super) fn check_ranges(checker: &mut Checker, cuboids: &[Cuboid]) -> Result<
     checker.keep_only(open)
 }
 
-/// The same for a sample of the rows. One stays open if it crosses a box that carries it while the next does not.
+/// The same for a sample of the rows. One stays open if it crosses a box that carries it while the next does
+/// not.
 fn check_ranges_by_row(checker: &mut Checker, cuboids: &[Cuboid]) -> Result<(), Error> {
     // The few rows of a sample are tested on all the boxes together.
     let bits =

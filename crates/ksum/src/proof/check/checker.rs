@@ -18,8 +18,8 @@ use crate::proof::step::Anchor;
 use crate::threads::Threads;
 use crate::words::shortened;
 
-/// An engine's run or a proof's step that would take longer is refused, unless there is a time limit. Six hours
-/// is a guess at the longest that anyone would wait without having asked to.
+/// An engine's run or a proof's step that would take longer is refused, unless there is a time limit. Six
+/// hours is a guess at the longest that anyone would wait without having asked to.
 pub(crate) const MAX_SECONDS: f64 = 6.0 * 3600.0;
 /// The least time to test one term of one row. A rough estimate.
 const SECONDS_PER_TERM: f64 = 2e-8;

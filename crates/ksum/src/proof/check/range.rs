@@ -47,7 +47,8 @@ pub(super) fn list(
     let widest = spans.iter().flat_map(|span| [&span.low, &span.high, &span.tag]).map(bit_length).max();
     let bits = |sum: &Sum| widest.unwrap_or(0) + norm_bits(sum);
     for sum in sums() {
-        // Three integers for each back half and for each term of a front half; machine words are a third the size.
+        // Three integers for each back half and for each term of a front half; machine words are a third the
+        // size.
         let terms = sum.k.div_ceil(2) as u64 * (sum.n - sum.k + 1) as u64;
         let entries = half(sum, sum.k / 2).count().saturating_add(terms);
         if bits(sum) < 64 {
@@ -180,7 +181,8 @@ impl<'a, N: Exact> RangeListing<'a, N> {
         })
     }
 
-    /// Takes the front halves by their last index, and now and then drops the back halves that start too early.
+    /// Takes the front halves by their last index, and now and then drops the back halves that start too
+    /// early.
     fn run(mut self, open: &mut Vec<Rank>) -> Result<(), Error> {
         let mut walk = Walk { front: vec![0; self.terms.len()], open, steps: 0 };
         let mut next_pruning = 0;

@@ -195,7 +195,10 @@ pub(super) fn assume_order(
     }
     let ties = order.iter().flat_map(|group| group.windows(2)).map(|pair| (pair[1], pair[0], Sign::Zero));
     let rises = order.windows(2).map(|pair| (pair[1][0], pair[0][0], Sign::Positive));
-    ties.chain(rises).try_for_each(|(later, earlier, sign)| checker.assume(&difference(later, earlier), sign))
+    for (later, earlier, sign) in ties.chain(rises) {
+        checker.assume(&difference(later, earlier), sign)?;
+    }
+    Ok(())
 }
 
 fn is_permutation<'a>(mut items: impl Iterator<Item = &'a usize> + Clone, count: usize) -> bool {
