@@ -3,6 +3,8 @@
 //! Only the amounts are converted when the file is read. Other columns stay text until a caller asks for
 //! their numbers or dates, so a stray word in a column that nobody uses is no error.
 
+mod append;
+
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
@@ -39,7 +41,7 @@ pub struct Table {
     grid: Grid,
     /// The header's position in the grid.
     header: Option<usize>,
-    /// Each entry's position in the grid.
+    /// Each entry's position in the grid. A bare list of numbers has none.
     records: Vec<usize>,
     rows: Vec<u64>,
     names: Vec<String>,
@@ -283,7 +285,7 @@ impl Table {
 
     fn cell(&self, row: usize, column: usize) -> Option<Cell<'_>> {
         let place = self.columns[column].place?;
-        self.grid.row(self.records[row]).cell(place)
+        self.grid.row(*self.records.get(row)?).cell(place)
     }
 
     /// The cells of a column that are not empty, each with the number of its row.

@@ -8,8 +8,8 @@ use std::io::{self, Write};
 use ksum::{Notation, Number};
 use unicode_width::UnicodeWidthStr;
 
-use super::heading::Heading;
-use super::styles::{CellFormat, MAX_PLACES};
+use super::heading::{Content, Heading};
+use super::styles::{CellFormat, MAX_PLACES, Style, Weight};
 use crate::amount::fifteen_digits;
 use crate::date::Date;
 use crate::field::Field;
@@ -24,18 +24,27 @@ const MEASURED_ROWS: u32 = 1000;
 const MAX_WIDTH: usize = 60;
 /// The width that a filter's button takes from the header, in characters.
 const BUTTON_WIDTH: usize = 3;
+/// A column of money has room for a total a hundred times its widest measured amount.
+const TOTAL_WIDTH: usize = 3;
 /// The serial numbers of 1970-01-01 and of 1900-03-01. Spreadsheets disagree on the days before that.
 const UNIX_EPOCH_SERIAL: i32 = 25_569;
 const FIRST_SERIAL: i32 = 61;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Weight {
-    Regular,
-    Bold,
+pub(super) enum SheetKind {
+    /// Its first row is a header.
+    Table,
+    /// A table that only programs need.
+    Hidden,
+    /// It has no header. Its headings only set the look of the columns.
+    Plain,
 }
 
 pub(super) struct Sheet {
+    kind: SheetKind,
     headings: Vec<Heading>,
+    /// The last row that the filter covers, once the table has ended.
+    table_end: Option<u32>,
     rows: u32,
     widths: Vec<usize>,
     /// Rows that have not been passed on yet.
@@ -44,7 +53,7 @@ pub(super) struct Sheet {
 }
 
 impl Sheet {
-    pub(super) fn new(headings: &[Heading]) -> io::Result<Self> {
+    pub(super) fn new(kind: SheetKind, headings: &[Heading]) -> io::Result<Self> {
         let is_valid = |heading: &Heading| {
             heading.choices.join(",").encode_utf16().count() <= MAX_CHOICES_LENGTH
                 && !heading.choices.iter().any(|choice| choice.contains(','))
@@ -53,7 +62,9 @@ impl Sheet {
             return Err(io::Error::other("a drop-down list is too long, or has a comma in a choice"));
         }
         Ok(Sheet {
+            kind,
             headings: headings.into(),
+            table_end: None,
             rows: 0,
             widths: Vec::new(),
             pending: String::new(),
@@ -81,29 +92,48 @@ impl Sheet {
         if self.rows.is_multiple_of(MEASURED_ROWS) { self.pass_on(out) } else { Ok(()) }
     }
 
+    /// Leaves the rows that follow out of the filter, so that sorting does not move them.
+    pub(super) fn end_table(&mut self) {
+        self.table_end.get_or_insert(self.rows);
+    }
+
+    fn has_header(&self) -> bool {
+        self.kind != SheetKind::Plain && !self.headings.is_empty()
+    }
+
+    /// A sheet with wrapped text is meant to be read, so it is printed one page wide.
+    fn fits_page(&self) -> bool {
+        self.headings.iter().any(|heading| heading.wrap_width.is_some())
+    }
+
     /// Writes the rest of the sheet, and gives the last column and row of its filter if it has one.
     pub(super) fn finish(mut self, out: &mut dyn Write) -> io::Result<Option<(String, u32)>> {
         self.pass_on(out)?;
         write!(out, "</sheetData>")?;
-        let corner = self.headings.len().checked_sub(1).map(|last| (column_letters(last), self.rows));
+        let mut corner = None;
+        if self.has_header() {
+            corner = Some((column_letters(self.headings.len() - 1), self.table_end.unwrap_or(self.rows)));
+        }
         if let Some((column, row)) = &corner {
             write!(out, r#"<autoFilter ref="A1:{column}{row}"/>"#)?;
         }
         let lists: Vec<_> =
             self.headings.iter().enumerate().filter(|(_, heading)| !heading.choices.is_empty()).collect();
-        if !lists.is_empty() && self.rows > 1 {
+        if !lists.is_empty() {
             write!(out, r#"<dataValidations count="{}">"#, lists.len())?;
             for (column, heading) in lists {
-                let (column, choices) =
-                    (column_letters(column), escaped(&heading.choices.join(",").replace('"', "\"\"")));
+                let column = column_letters(column);
+                let choices = escaped(&heading.choices.join(",").replace('"', "\"\""));
                 write!(out, r#"<dataValidation type="list" allowBlank="1" showErrorMessage="1" "#)?;
-                write!(
-                    out,
-                    r#"sqref="{column}2:{column}{}"><formula1>"{choices}"</formula1></dataValidation>"#,
-                    self.rows
-                )?;
+                // The list also serves the rows that a person adds.
+                write!(out, r#"sqref="{column}2:{column}{MAX_ROWS}">"#)?;
+                write!(out, r#"<formula1>"{choices}"</formula1></dataValidation>"#)?;
             }
             write!(out, "</dataValidations>")?;
+        }
+        if self.fits_page() {
+            let orientation = if self.has_header() { "landscape" } else { "portrait" };
+            write!(out, r#"<pageSetup orientation="{orientation}" fitToHeight="0"/>"#)?;
         }
         Ok(corner)
     }
@@ -125,31 +155,42 @@ impl Sheet {
             );
             return Err(io::Error::other(format!("{cause}; write a .csv file")));
         }
-        if !self.is_started {
-            let button = if self.rows == 1 && !self.headings.is_empty() { BUTTON_WIDTH } else { 0 };
-            self.widths.resize(self.widths.len().max(column + 1), 0);
-            self.widths[column] = self.widths[column].max(text.width() + button);
-        }
+        let heading = self.headings.get(column);
+        let content = heading.map_or(Content::Anything, |heading| heading.content);
+        let is_wrapped = heading.is_some_and(|heading| heading.wrap_width.is_some());
         let stored = match field {
-            Field::Number(number) => stored_number(number),
+            Field::Number(number) => stored_number(number, content),
             Field::Date(date) => serial(*date).map(|serial| (serial, CellFormat::Date)),
             Field::DateTime(date, seconds) => {
                 serial(*date).map(|serial| (serial + f64::from(*seconds) / 86_400.0, CellFormat::DateTime))
             }
             Field::Empty | Field::Text(_) => None,
         };
-        let (place, is_bold) = (format!("{}{}", column_letters(column), self.rows), weight == Weight::Bold);
+        if !self.is_started {
+            let extra = match stored {
+                Some((_, CellFormat::Grouped(_))) => text.len() / 4 + TOTAL_WIDTH,
+                _ if self.rows == 1 && self.has_header() => BUTTON_WIDTH,
+                _ => 0,
+            };
+            self.widths.resize(self.widths.len().max(column + 1), 0);
+            self.widths[column] = self.widths[column].max(text.width() + extra);
+        }
+        let place = format!("{}{}", column_letters(column), self.rows);
         self.pending += &match stored {
             Some((float, format)) => {
-                format!(r#"<c r="{place}" s="{}"><v>{float}</v></c>"#, format.style(is_bold))
+                let style = Style { format, weight, is_wrapped }.position();
+                format!(r#"<c r="{place}" s="{style}"><v>{float}</v></c>"#)
             }
             None => {
-                let format = if text.starts_with(['=', '+', '-', '@']) {
+                let format = if content == Content::TypedText {
+                    CellFormat::TypedText
+                } else if text.starts_with(['=', '+', '-', '@']) {
                     CellFormat::Text
                 } else {
                     CellFormat::General
                 };
-                let (style, text) = (format.style(is_bold), escaped(&text));
+                let style = Style { format, weight, is_wrapped }.position();
+                let text = escaped(&text);
                 format!(
                     r#"<c r="{place}" s="{style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>"#
                 )
@@ -168,22 +209,18 @@ impl Sheet {
     }
 
     fn write_layout(&self, out: &mut dyn Write) -> io::Result<()> {
-        if !self.headings.is_empty() {
+        if self.fits_page() {
+            write!(out, r#"<sheetPr><pageSetUpPr fitToPage="1"/></sheetPr>"#)?;
+        }
+        if self.has_header() {
             let pane = r#"<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/>"#;
             write!(out, r#"<sheetViews><sheetView workbookViewId="0">{pane}</sheetView></sheetViews>"#)?;
         }
         if !self.widths.is_empty() {
             write!(out, "<cols>")?;
             for (column, &width) in self.widths.iter().enumerate() {
-                let heading = self.headings.get(column);
-                let choices = heading.into_iter().flat_map(|heading| &heading.choices);
-                let width = choices.map(|choice| choice.width()).fold(width, usize::max).min(MAX_WIDTH) + 2;
-                let (number, hidden) =
-                    (column + 1, u8::from(heading.is_some_and(|heading| heading.is_hidden)));
-                write!(
-                    out,
-                    r#"<col min="{number}" max="{number}" width="{width}" hidden="{hidden}" customWidth="1"/>"#
-                )?;
+                let heading = self.headings.get(column).cloned().unwrap_or_else(|| Heading::new(""));
+                write_column(out, column + 1, &heading, width)?;
             }
             write!(out, "</cols>")?;
         }
@@ -191,12 +228,34 @@ impl Sheet {
     }
 }
 
+/// The element that gives a column its width, and its empty cells their style.
+fn write_column(out: &mut dyn Write, number: usize, heading: &Heading, measured: usize) -> io::Result<()> {
+    let is_typed = heading.content == Content::TypedText;
+    let width = match heading.wrap_width {
+        Some(width) if is_typed => width,
+        most => {
+            let needed = heading.choices.iter().map(|choice| choice.width()).fold(measured, usize::max);
+            needed.min(most.unwrap_or(MAX_WIDTH))
+        }
+    };
+    let format = if is_typed { CellFormat::TypedText } else { CellFormat::General };
+    let style = Style { format, weight: Weight::Regular, is_wrapped: heading.wrap_width.is_some() };
+    write!(
+        out,
+        r#"<col min="{number}" max="{number}" width="{}" style="{}" hidden="{}" customWidth="1"/>"#,
+        width + 2,
+        style.position(),
+        u8::from(heading.is_hidden)
+    )
+}
+
 /// The float for a number, unless a spreadsheet would round it.
-fn stored_number(number: &Number) -> Option<(f64, CellFormat)> {
+fn stored_number(number: &Number, content: Content) -> Option<(f64, CellFormat)> {
     /// The general format shows a longer integer with an exponent.
     const LONG_INTEGER: f64 = 1e11;
     let float = number.to_f64();
     let format = match number.notation() {
+        Notation::Decimal(places @ ..=MAX_PLACES) if content == Content::Money => CellFormat::Grouped(places),
         Notation::Decimal(0) if (LONG_INTEGER..1e15).contains(&float.abs()) => CellFormat::Fixed(0),
         Notation::Decimal(places @ 1..=MAX_PLACES) => CellFormat::Fixed(places),
         _ => CellFormat::General,

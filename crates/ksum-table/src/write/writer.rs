@@ -8,7 +8,8 @@ use ksum::internal::MessageKind;
 use ksum_io::WholeFile;
 
 use super::heading::Heading;
-use super::sheet::Weight;
+use super::sheet::SheetKind;
+use super::styles::Weight;
 use super::xlsx::Workbook;
 use crate::amount::is_amount;
 use crate::error::Error;
@@ -118,13 +119,34 @@ impl<W: Write> TableWriter<W> {
         columns: impl IntoIterator<Item: Into<Heading>>,
     ) -> Result<(), Error> {
         let headings: Vec<Heading> = columns.into_iter().map(Into::into).collect();
-        self.start(name, &headings)?;
-        self.write_bold_row(headings.iter().map(|heading| heading.name.as_str().into()))
+        self.start(name, SheetKind::Table, &headings)
+    }
+
+    /// Starts a sheet with a header, which a workbook does not show. It must not be the first.
+    #[doc(hidden)]
+    pub fn start_hidden_sheet(&mut self, name: &str, columns: &[Heading]) -> Result<(), Error> {
+        self.start(name, SheetKind::Hidden, columns)
     }
 
     /// Starts a sheet with no header, such as one of labels and values.
     pub fn start_plain_sheet(&mut self, name: &str) -> Result<(), Error> {
-        self.start(name, &[])
+        self.start_plain_sheet_with(name, &[])
+    }
+
+    /// Starts a sheet with no header, whose columns look as `columns` say.
+    #[doc(hidden)]
+    pub fn start_plain_sheet_with(&mut self, name: &str, columns: &[Heading]) -> Result<(), Error> {
+        self.start(name, SheetKind::Plain, columns)
+    }
+
+    /// Ends the sheet's table with an empty row, and adds a bold row that its filter leaves alone.
+    #[doc(hidden)]
+    pub fn write_total_row<'a>(&mut self, fields: impl IntoIterator<Item = Field<'a>>) -> Result<(), Error> {
+        if let Sink::Xlsx(workbook) = &mut self.sink {
+            workbook.end_table();
+        }
+        self.write_row([])?;
+        self.write_bold_row(fields)
     }
 
     /// Adds a row to the sheet that was started last.
@@ -150,14 +172,17 @@ impl<W: Write> TableWriter<W> {
         Ok(out)
     }
 
-    fn start(&mut self, name: &str, headings: &[Heading]) -> Result<(), Error> {
+    fn start(&mut self, name: &str, kind: SheetKind, headings: &[Heading]) -> Result<(), Error> {
         match &mut self.sink {
             Sink::Csv { sheets, .. } => *sheets += 1,
             Sink::Xlsx(workbook) => {
-                workbook.start_sheet(name, headings).map_err(|cause| failure(&self.name, cause))?
+                workbook.start_sheet(name, kind, headings).map_err(|cause| failure(&self.name, cause))?
             }
         }
-        Ok(())
+        if kind == SheetKind::Plain {
+            return Ok(());
+        }
+        self.write_bold_row(headings.iter().map(|heading| heading.name.as_str().into()))
     }
 
     fn write(&mut self, fields: &mut dyn Iterator<Item = Field<'_>>, weight: Weight) -> io::Result<()> {

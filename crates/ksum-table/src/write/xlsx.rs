@@ -10,8 +10,8 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, ZipWriter};
 
 use super::heading::Heading;
-use super::sheet::{Sheet, Weight, escaped};
-use super::styles::stylesheet;
+use super::sheet::{Sheet, SheetKind, escaped};
+use super::styles::{Weight, stylesheet};
 use crate::field::Field;
 
 const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8" standalone="yes"?>"#;
@@ -24,33 +24,38 @@ const MAX_NAME_LENGTH: usize = 31;
 
 pub(super) struct Workbook {
     zip: ZipWriter<Cursor<Vec<u8>>>,
-    names: Vec<String>,
+    sheets: Vec<(String, SheetKind)>,
     open_sheet: Option<Sheet>,
-    /// The `definedName` element of each filter.
-    filters: String,
+    /// The `definedName` elements of each table: its filter, and the header that every printed page repeats.
+    defined_names: String,
 }
 
 impl Workbook {
     pub(super) fn new() -> Self {
         Workbook {
             zip: ZipWriter::new(Cursor::default()),
-            names: Vec::new(),
+            sheets: Vec::new(),
             open_sheet: None,
-            filters: String::new(),
+            defined_names: String::new(),
         }
     }
 
-    pub(super) fn start_sheet(&mut self, name: &str, headings: &[Heading]) -> io::Result<()> {
+    pub(super) fn start_sheet(
+        &mut self,
+        name: &str,
+        kind: SheetKind,
+        headings: &[Heading],
+    ) -> io::Result<()> {
         let is_valid = (1..=MAX_NAME_LENGTH).contains(&name.encode_utf16().count())
             && !name.contains(['[', ']', ':', '*', '?', '/', '\\'])
             && name.trim_matches('\'') == name;
-        if !is_valid || self.names.iter().any(|earlier| earlier.to_lowercase() == name.to_lowercase()) {
+        if !is_valid || self.sheets.iter().any(|(earlier, _)| earlier.to_lowercase() == name.to_lowercase()) {
             return Err(io::Error::other(format!("a sheet cannot have the name {name:?}")));
         }
-        let sheet = Sheet::new(headings)?;
+        let sheet = Sheet::new(kind, headings)?;
         self.finish_sheet()?;
-        self.names.push(name.into());
-        self.start_part(&format!("xl/worksheets/sheet{}.xml", self.names.len()))?;
+        self.sheets.push((name.into(), kind));
+        self.start_part(&format!("xl/worksheets/sheet{}.xml", self.sheets.len()))?;
         self.open_sheet = Some(sheet);
         write!(self.zip, r#"<worksheet xmlns="{SPREADSHEET}">"#)
     }
@@ -64,23 +69,33 @@ impl Workbook {
         sheet.write_row(fields, weight, &mut self.zip)
     }
 
+    pub(super) fn end_table(&mut self) {
+        if let Some(sheet) = &mut self.open_sheet {
+            sheet.end_table();
+        }
+    }
+
     pub(super) fn into_bytes(mut self) -> io::Result<Vec<u8>> {
-        if self.names.is_empty() {
-            self.start_sheet("Sheet1", &[])?;
+        if self.sheets.is_empty() {
+            self.start_sheet("Sheet1", SheetKind::Plain, &[])?;
         }
         self.finish_sheet()?;
-        let (mut sheets, mut links) = (String::new(), link("styles", "styles", "styles.xml"));
+        let mut sheets = String::new();
+        let mut links = link("styles", "styles", "styles.xml");
         let mut types = content_type("workbook", "sheet.main") + &content_type("styles", "styles");
-        for (number, name) in (1..).zip(&self.names) {
-            sheets +=
-                &format!(r#"<sheet name="{}" sheetId="{number}" r:id="sheet{number}"/>"#, escaped(name));
+        for (number, (name, kind)) in (1..).zip(&self.sheets) {
+            let state = if *kind == SheetKind::Hidden { r#" state="hidden""# } else { "" };
+            sheets += &format!(
+                r#"<sheet name="{}" sheetId="{number}"{state} r:id="sheet{number}"/>"#,
+                escaped(name)
+            );
             links += &link(&format!("sheet{number}"), "worksheet", &format!("worksheets/sheet{number}.xml"));
             types += &content_type(&format!("worksheets/sheet{number}"), "worksheet");
         }
-        let names = if self.filters.is_empty() {
+        let names = if self.defined_names.is_empty() {
             String::new()
         } else {
-            format!("<definedNames>{}</definedNames>", self.filters)
+            format!("<definedNames>{}</definedNames>", self.defined_names)
         };
         let relationships =
             |links| format!(r#"<Relationships xmlns="{PACKAGE}/relationships">{links}</Relationships>"#);
@@ -119,12 +134,14 @@ impl Workbook {
     fn finish_sheet(&mut self) -> io::Result<()> {
         let Some(sheet) = self.open_sheet.take() else { return Ok(()) };
         if let Some((column, row)) = sheet.finish(&mut self.zip)? {
+            let position = self.sheets.len() - 1;
+            let sheet = format!("'{}'", escaped(&self.sheets[position].0.replace('\'', "''")));
             // Excel expects this name beside each filter.
-            let position = self.names.len() - 1;
-            let range =
-                format!("'{}'!$A$1:${column}${row}", escaped(&self.names[position].replace('\'', "''")));
-            self.filters += &format!(
-                r#"<definedName name="_xlnm._FilterDatabase" localSheetId="{position}" hidden="1">{range}</definedName>"#
+            self.defined_names += &format!(
+                r#"<definedName name="_xlnm._FilterDatabase" localSheetId="{position}" hidden="1">{sheet}!$A$1:${column}${row}</definedName>"#
+            );
+            self.defined_names += &format!(
+                r#"<definedName name="_xlnm.Print_Titles" localSheetId="{position}">{sheet}!$1:$1</definedName>"#
             );
         }
         write!(self.zip, "</worksheet>")

@@ -136,10 +136,15 @@ kinds! {
     UnknownOthers = "unknown_others",
 
     // `reconcile`.
+    CarriedRows = "carried_rows",
+    ChangedRow = "changed_row",
     ChosenColumns = "chosen_columns",
     InvalidDecision = "invalid_decision",
+    KeptWorkbook = "kept_workbook",
+    LapsedDecision = "lapsed_decision",
     LongAmount = "long_amount",
     NotAResult = "not_a_result",
+    PendingDecision = "pending_decision",
     ReversedSigns = "reversed_signs",
     SameTable = "same_table",
     UnknownPayer = "unknown_payer",
