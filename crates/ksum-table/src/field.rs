@@ -5,7 +5,8 @@ use std::fmt;
 
 use ksum::Number;
 
-use crate::date::Date;
+use crate::date::{Date, WrittenDate};
+use crate::options::DateOrder;
 
 /// The content of one cell.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -22,6 +23,17 @@ pub enum Field<'a> {
     Date(Date),
     /// A day, and the seconds since its midnight.
     DateTime(Date, u32),
+}
+
+impl Field<'static> {
+    /// The date in this order of its parts, with its time of day unless that is midnight.
+    pub(crate) fn of_written(written: WrittenDate, order: DateOrder) -> Option<Self> {
+        let date = written.date(order)?;
+        match written.seconds {
+            Some(seconds @ 1..) => Some(Field::DateTime(date, seconds)),
+            _ => Some(Field::Date(date)),
+        }
+    }
 }
 
 /// Numbers are written plainly, and dates as in ISO 8601.

@@ -10,7 +10,7 @@ use crate::limits::{MAX_CELLS, MAX_UNPACKED_BYTES, too_many_cells};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum CellKind {
     Text,
-    /// A workbook's float. The text reads back as that float, with the sign that the sheet shows.
+    /// A workbook's float. The text reads back as that float, negated if its format says so.
     Float(Markings),
     /// A program's number, in the text that `Number` prints.
     Exact,
@@ -26,6 +26,22 @@ pub(crate) enum CellKind {
 pub(crate) struct Markings {
     pub(crate) unit: Option<Unit>,
     pub(crate) side: Option<DebitOrCredit>,
+    /// The stored number is positive, and only the format's `Dr` makes it negative.
+    pub(crate) negates: bool,
+}
+
+impl Markings {
+    /// `Dr` gives a number its sign only where the format is the same for either sign. In `0;0 "CR"` it is the
+    /// stored sign that picks the mark, and that sign stands.
+    pub(crate) fn new(
+        float: f64,
+        unit: Option<Unit>,
+        side: Option<DebitOrCredit>,
+        sign_picks_section: bool,
+    ) -> Self {
+        let negates = float > 0.0 && side == Some(DebitOrCredit::Debit) && !sign_picks_section;
+        Markings { unit, side, negates }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -99,7 +115,7 @@ impl Grid {
     }
 
     pub(crate) fn push_float(&mut self, row: u64, column: u32, float: f64, markings: Markings) -> Result<()> {
-        let float = markings.side.map_or(float, |side| side.signed(float));
+        let float = if markings.negates { -float } else { float };
         let mut text = String::new();
         write!(text, "{float:e}").expect("a string takes any text");
         self.push(
@@ -137,11 +153,6 @@ impl Grid {
 
     pub(crate) fn row_count(&self) -> usize {
         self.rows.len()
-    }
-
-    /// The number of cells, and the bytes of their text.
-    pub(crate) fn size(&self) -> (usize, usize) {
-        (self.cells.len(), self.text.len())
     }
 
     pub(crate) fn is_hidden(&self, row: u64) -> bool {

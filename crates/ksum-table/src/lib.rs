@@ -33,6 +33,8 @@ mod values;
 mod workbook;
 mod write;
 
+#[doc(hidden)]
+pub use amount::Currency;
 pub use amount::{parse_amount, parse_amounts, round};
 pub use date::Date;
 pub use entries::ColumnKind;
@@ -40,7 +42,9 @@ pub use error::Error;
 pub use field::Field;
 #[doc(hidden)]
 pub use headings::HeadingHint;
-pub use matrix::{FirstRow, MatrixReader};
+#[doc(hidden)]
+pub use matrix::FirstRow;
+pub use matrix::MatrixReader;
 pub use options::{DateOrder, DecimalMark, FloatReading, ReadOptions};
 pub use table::Table;
 pub use values::Values;

@@ -10,6 +10,9 @@ use crate::error::{ReadError, Result};
 pub(crate) const MAX_FILE_BYTES: usize = 256 << 20;
 /// Of a workbook's parts once unpacked, and of the text of its cells.
 pub(crate) const MAX_UNPACKED_BYTES: usize = 1 << 30;
+/// Sheets shrink some 5 to 30 times when they are packed. A large one that grows more than this when it is
+/// unpacked, or read, was made to exhaust memory.
+pub(crate) const MAX_GROWTH: u64 = 200;
 /// Cells that are not empty.
 pub(crate) const MAX_CELLS: usize = 20_000_000;
 /// As in Excel.

@@ -98,32 +98,34 @@ impl Vocabulary {
 }
 
 /// Words that some languages join to the word before them.
-const COMPOUND_TAILS: &str = "betrag bedrag belopp beløb beløp nummer saldo datum kontostand egyenleg 金额 金額 금액 余额 餘額 残高 잔액 日期 日付 일자 合计 合計 繰越";
+const COMPOUND_TAILS: &str = "betrag bedrag belopp beløb beløp nummer saldo datum kontostand egyenleg währung \
+    waehrung 金额 金額 금액 余额 餘額 残高 잔액 日期 日付 일자 合计 合計 繰越";
 
-/// The words of `Invoice_No.`, `netAmount` or `Rechnungsbetrag`, in lower case.
+/// The words of `Invoice_No.`, `netAmount` or `Rechnungsbetrag`, in lower case. Every heading and every label
+/// is split by this function.
 pub(crate) fn words(text: &str) -> Vec<String> {
-    let (mut words, mut previous) = (Vec::<String>::new(), ' ');
+    let mut words = Vec::<String>::new();
+    let mut previous = ' ';
     for character in text.chars().map(fold) {
         if character.is_alphanumeric() || character == '#' {
-            let starts = !previous.is_alphanumeric()
+            let starts_word = !previous.is_alphanumeric()
                 || character == '#'
                 || (previous.is_lowercase() && character.is_uppercase());
             match words.last_mut() {
-                Some(word) if !starts => word.extend(character.to_lowercase()),
+                Some(word) if !starts_word => word.extend(character.to_lowercase()),
                 _ => words.push(character.to_lowercase().collect()),
             }
         }
         previous = character;
     }
-    let tail = |word: &String| {
-        COMPOUND_TAILS.split(' ').find(|tail| word.len() > tail.len() && word.ends_with(tail))
-    };
-    if let Some((at, tail)) = words.iter().enumerate().find_map(|(at, word)| Some((at, tail(word)?))) {
-        let head = words[at].len() - tail.len();
-        words[at].truncate(head);
-        words.insert(at + 1, tail.into());
+    let mut split = Vec::with_capacity(words.len());
+    for mut word in words {
+        let tail = COMPOUND_TAILS.split(' ').find(|tail| word.len() > tail.len() && word.ends_with(tail));
+        let tail = tail.map(|tail| word.split_off(word.len() - tail.len()));
+        split.push(word);
+        split.extend(tail);
     }
-    words
+    split
 }
 
 /// 2 for a usual name of a column, 1 for a text that has one in it, or else 0.
@@ -154,8 +156,11 @@ pub(crate) fn is_label(text: &str) -> bool {
     };
     if starts_with_digit {
         text.split([' ', '_']).any(is_word)
+    } else if let Some(rest) = text.strip_prefix('=') {
+        // `=Amount` is a name, and `=B2*2` is a formula that was saved in place of its value.
+        rest.contains(char::is_alphabetic) && rest.chars().all(|it| it.is_alphabetic() || " _".contains(it))
     } else {
-        !text.starts_with('=') && !text.trim_matches(['-', '–', '—']).is_empty()
+        !text.trim_matches(['-', '–', '—']).is_empty()
     }
 }
 
@@ -165,7 +170,9 @@ pub(crate) fn is_date(text: &str) -> bool {
         "jan feb mar apr may jun jul aug sep sept oct nov dec january february march april june july august \
          september october november december",
     );
-    if text.len() > 40 || !has_digit(text) || is_amount(text) {
+    /// A longer text that starts with a date is a description.
+    const MAX_BYTES: usize = 40;
+    if text.len() > MAX_BYTES || !has_digit(text) || is_amount(text) {
         return false;
     }
     if WrittenDate::parse(text).is_some() {

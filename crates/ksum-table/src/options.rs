@@ -167,6 +167,7 @@ impl ReadOptions {
 
     /// Says that a column has another use, such as a quantity. It is then chosen for the amounts only
     /// if no other column holds numbers.
+    #[doc(hidden)]
     pub fn not_amounts(mut self, column: &str) -> Self {
         self.not_amounts.push(column.into());
         self

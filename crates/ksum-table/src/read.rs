@@ -50,6 +50,7 @@ impl ReadOptions {
 
     /// Reads a table that a program wrote: the first row is the header, and every other row is kept.
     /// No column is taken for the amounts.
+    #[doc(hidden)]
     pub fn read_plain_table(&self, name: &str, source: impl Read) -> Result<Table, Error> {
         let mut provenance = Provenance::of(name);
         let content = self.content(read_whole(source), Purpose::Sum, &mut provenance);

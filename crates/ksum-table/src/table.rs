@@ -11,9 +11,11 @@ use std::sync::OnceLock;
 use ksum::internal::MessageKind;
 use ksum::{Message, Number};
 
-use crate::amount::{AmountList, fifteen_digits};
+use crate::amount::{AmountList, Currency, fifteen_digits, has_digit};
 use crate::date::Date;
-use crate::entries::{AmountColumns, Body, CellReader, ColumnKind, DateReader, Entries, UNNAMED};
+use crate::entries::{
+    AmountColumns, AmountStyle, Body, CellReader, ColumnKind, DateReader, Entries, UNNAMED, group_headings,
+};
 use crate::error::{Error, ReadError, Result};
 use crate::field::Field;
 use crate::grid::{Cell, CellKind, Grid};
@@ -49,6 +51,7 @@ pub struct Table {
     amount_column: Option<usize>,
     debit_and_credit: Option<[Option<usize>; 2]>,
     amounts: Result<AmountList, Error>,
+    style: AmountStyle,
 }
 
 /// Where a table comes from.
@@ -78,7 +81,7 @@ impl Provenance {
 impl Table {
     pub(crate) fn new(mut provenance: Provenance, entries: Entries, options: &ReadOptions) -> Table {
         let mut places: Vec<Option<u32>> = entries.used_columns().into_iter().map(Some).collect();
-        let Entries { grid, header, records, rows, source, amounts, notes } = entries;
+        let Entries { grid, header, records, rows, source, amounts, style, notes } = entries;
         let amount_place = match source {
             Some(AmountColumns::Column(place)) => Some(Some(place)),
             _ if amounts.is_ok() => {
@@ -116,6 +119,7 @@ impl Table {
             amount_column,
             debit_and_credit,
             amounts,
+            style,
         }
     }
 
@@ -177,6 +181,25 @@ impl Table {
         self.debit_and_credit
     }
 
+    /// The currency of the amounts, if their cells, their heading or a column of currencies tells it.
+    #[doc(hidden)]
+    pub fn currency(&self) -> Option<Currency> {
+        self.style.currency.map(Currency)
+    }
+
+    /// Whether the amounts were read with a decimal comma.
+    #[doc(hidden)]
+    pub fn has_decimal_comma(&self) -> bool {
+        self.style.has_decimal_comma
+    }
+
+    /// For each entry, the name that stands in a row of its own above the entry's group, or `""`.
+    /// `None` if the table has no such rows.
+    #[doc(hidden)]
+    pub fn group_headings(&self) -> Option<Vec<&str>> {
+        group_headings(&self.body(), &self.records)
+    }
+
     /// Finds a column by its name in any letter case, or by its number from 1 in the file.
     pub fn column(&self, name_or_number: &str) -> Result<usize, Error> {
         let by_added_name = || self.names.iter().position(|name| same_name(name, name_or_number));
@@ -193,6 +216,7 @@ impl Table {
     }
 
     /// The text that selects this column in an option: its name if that is unique, or else its number.
+    #[doc(hidden)]
     pub fn column_selector(&self, column: usize) -> String {
         self.columns[column].place.map_or_else(|| UNNAMED.into(), |place| self.body().selector(place))
     }
@@ -239,6 +263,24 @@ impl Table {
             self.convert(column, |row, cell| reader.read(row, cell))
         };
         read().map_err(|error| error.in_file(self.name()))
+    }
+
+    /// Like [`Table::dates`], but a cell with no digit, such as `Pending`, has no date. Also gives the numbers
+    /// of the rows with such a cell.
+    #[doc(hidden)]
+    pub fn dates_or_words(&self, column: usize) -> Result<(Vec<Option<Date>>, Vec<u64>), Error> {
+        let mut rows_with_words = Vec::new();
+        let dates = self.date_reader(column).and_then(|reader| {
+            self.convert(column, |row, cell| {
+                if cell.kind == CellKind::Text && !has_digit(cell.text) {
+                    rows_with_words.push(row);
+                    return Ok(None);
+                }
+                reader.read(row, cell).map(Some)
+            })
+        });
+        let dates = dates.map_err(|error| error.in_file(self.name()))?;
+        Ok((dates.into_iter().map(Option::flatten).collect(), rows_with_words))
     }
 
     /// A cell with its type, for writing it out again. Text in a column of dates becomes a date if the

@@ -34,6 +34,7 @@ impl Values {
 
     /// The same numbers, if the file stores them as integers that fit. They take far less memory than
     /// [`Values::numbers`], which is then made only when it is first called.
+    #[doc(hidden)]
     pub fn integers(&self) -> Option<&[i64]> {
         self.list().integers()
     }
@@ -42,6 +43,7 @@ impl Values {
     ///
     /// # Panics
     /// If there is no such number.
+    #[doc(hidden)]
     pub fn number(&self, index: usize) -> Cow<'_, Number> {
         self.list().get(index)
     }

@@ -131,6 +131,15 @@ impl ColumnReader {
         Ok(())
     }
 
+    pub(crate) fn mark(&self) -> DecimalMark {
+        self.mark
+    }
+
+    /// The units of the rows that counted.
+    pub(crate) fn units(&self) -> impl Iterator<Item = Unit> {
+        self.units.iter().filter_map(|&(unit, _)| unit)
+    }
+
     /// Reads one text. If its row counts, the caller passes the unit on to [`ColumnReader::check_unit`].
     pub(crate) fn read(&mut self, row: u64, text: &str) -> Result<Reading> {
         if let Some((value, unit, side)) = self.forms.read(text, self.mark) {

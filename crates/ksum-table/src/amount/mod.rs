@@ -16,6 +16,7 @@ pub(crate) use arithmetic::{Sum, fifteen_digits};
 pub(crate) use column::{ColumnReader, Origin, Reading};
 pub(crate) use list::AmountList;
 pub use typed::{parse_amount, parse_amounts};
+pub use unit::Currency;
 pub(crate) use unit::Unit;
 pub(crate) use written::{
     Amount, DebitOrCredit, Marks, fold, has_digit, is_amount, is_digits, is_invisible, plain_number,

@@ -25,7 +25,8 @@ const CODES: &str = "AED AFN ALL AMD ANG AOA ARS AUD AWG AZN BAM BBD BDT BGN BHD
 /// Each symbol, with the currencies that it can stand for.
 #[rustfmt::skip]
 const SYMBOLS: &[(&str, &str)] = &[
-    ("$", "USD CAD AUD NZD SGD HKD MXN ARS CLP COP TWD"), ("€", "EUR"), ("£", "GBP EGP"), ("¥", "JPY CNY"),
+    ("$", "USD CAD AUD NZD SGD HKD MXN ARS CLP COP TWD BBD BMD BND BSD BZD FJD GYD JMD KYD LRD NAD SBD SRD TTD XCD"),
+    ("€", "EUR"), ("£", "GBP EGP"), ("¥", "JPY CNY"),
     ("US$", "USD"), ("$US", "USD"), ("C$", "CAD"), ("CA$", "CAD"), ("A$", "AUD"), ("AU$", "AUD"),
     ("NZ$", "NZD"), ("S$", "SGD"), ("HK$", "HKD"), ("MX$", "MXN"), ("NT$", "TWD"), ("R$", "BRL"),
     ("₹", "INR"), ("Rs", "INR PKR LKR NPR"), ("₩", "KRW"), ("원", "KRW"), ("円", "JPY"), ("元", "CNY TWD"),
@@ -79,12 +80,31 @@ impl Unit {
         has_point.then_some(DecimalMark::Point)
     }
 
-    fn meanings(&self) -> &str {
+    /// The codes that it can stand for, with spaces between them.
+    pub(crate) fn meanings(&self) -> &str {
         match self {
             Unit::Percent => "%",
             Unit::Code(code) => str::from_utf8(code).expect("codes are ASCII"),
             Unit::Symbol(at) => SYMBOLS[usize::from(*at)].1,
         }
+    }
+}
+
+/// The currency of a table's amounts, as a code or a symbol.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Currency(pub(crate) Unit);
+
+impl Currency {
+    /// Whether both can be the same currency, as `$` and `CAD` can.
+    pub fn agrees_with(self, other: Currency) -> bool {
+        self.0.agrees_with(other.0)
+    }
+}
+
+impl fmt::Display for Currency {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(formatter)
     }
 }
 

@@ -47,10 +47,6 @@ impl DebitOrCredit {
             is("CR").then_some(DebitOrCredit::Credit)
         }
     }
-
-    pub(crate) fn signed(self, float: f64) -> f64 {
-        float.copysign(if self == DebitOrCredit::Debit { -1.0 } else { 1.0 })
-    }
 }
 
 impl<'a> Amount<'a> {

@@ -1,5 +1,6 @@
 //! Calendar days, and the ways in which people and programs write them.
 
+mod clock;
 mod day;
 mod months;
 mod written;

@@ -27,12 +27,14 @@ pub(super) fn month_named(word: &str) -> Option<u32> {
     named.next().is_none().then_some(month)
 }
 
-/// Whether a word in lower case may stand in a date and say nothing: a weekday, or the `de` of `5 de mayo`.
+/// Whether a word in lower case may stand in a date and say nothing: a weekday, the `de` of `5 de mayo`,
+/// or the `at` before a time.
 pub(super) fn is_filler(word: &str) -> bool {
     const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch \
         donnerstag freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes \
         miércoles jueves viernes sábado domingo maandag dinsdag woensdag donderdag vrijdag zaterdag zondag";
-    const PARTICLES: &str = "st nd rd th of de del er t z r г 年 月 日 년 월 일";
+    const PARTICLES: &str =
+        "st nd rd th of de del er t z r г at um à alle om kl klo utc gmt 年 月 日 년 월 일";
     PARTICLES.split(' ').any(|particle| particle == word)
         || (word.len() > 1 && WEEKDAYS.split(' ').any(|day| day.starts_with(word)))
 }

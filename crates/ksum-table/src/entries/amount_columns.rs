@@ -9,7 +9,7 @@ pub(crate) enum AmountColumns {
 }
 
 impl AmountColumns {
-    pub(super) fn columns(self) -> Vec<u32> {
+    pub(super) fn list(self) -> Vec<u32> {
         match self {
             AmountColumns::Column(column) => vec![column],
             AmountColumns::Difference { debit, credit } => vec![debit, credit],

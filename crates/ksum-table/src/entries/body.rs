@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
-use ksum::internal::quoted;
+use ksum::internal::{is_terminal_code, quoted};
 
 use crate::error::{ReadError, Result};
 use crate::grid::{Cell, Grid, Row};
@@ -94,7 +94,7 @@ impl<'a> Body<'a> {
         let number = (u64::from(column) + 1).to_string();
         let texts = self.name(column).map(Cow::into_owned).into_iter().chain([number.clone()]);
         let is_usable =
-            |text: &String| !text.contains(char::is_control) && self.find(text).ok() == Some(column);
+            |text: &String| !text.contains(is_terminal_code) && self.find(text).ok() == Some(column);
         texts.into_iter().find(is_usable).unwrap_or_else(|| format!("column {number}"))
     }
 }

@@ -18,7 +18,7 @@ const WITNESS_CELLS: usize = 20_000;
 
 #[derive(Clone)]
 pub(crate) struct CellReader {
-    amounts: ColumnReader,
+    pub(super) amounts: ColumnReader,
     floats: Option<FloatReading>,
     /// The mark that makes an amount negative when it stands after it.
     negative: Option<String>,

@@ -5,14 +5,18 @@ use crate::amount::{Unit, has_digit};
 use crate::grid::Cell;
 use crate::names::{AMOUNT, CURRENCY, FOREIGN, words};
 
+/// The unit in a heading such as `Amount (GBP)`.
+pub(super) fn of_heading(body: &Body, column: u32) -> Option<Unit> {
+    body.name(column)?.split([' ', '_', '(', ')', '[', ']']).find_map(Unit::parse)
+}
+
 /// `Local currency` goes with `Local amount`. Any other amount goes with the nearest plain `Currency`,
 /// unless its own name has one, as in `Amount (GBP)`.
 pub(super) fn column_for(body: &Body, amounts: u32) -> Option<u32> {
-    let name = body.name(amounts).unwrap_or_default();
-    if name.split([' ', '_', '(', ')', '[', ']']).any(|word| Unit::parse(word).is_some()) {
+    if of_heading(body, amounts).is_some() {
         return None;
     }
-    let own_words = words(&name);
+    let own_words = words(&body.name(amounts).unwrap_or_default());
     let fit = |cell: Cell| {
         let mut words = words(cell.text);
         let is_currency = CURRENCY.has_any(&words);

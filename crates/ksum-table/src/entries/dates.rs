@@ -52,14 +52,7 @@ impl DateReader {
 
     /// The cell as a date, with its time of day if it has one.
     pub(crate) fn field(self, cell: Cell) -> Option<Field<'static>> {
-        let written = WrittenDate::parse(cell.text)?;
-        let date = written.date(self.order)?;
-        Some(
-            written
-                .seconds
-                .filter(|&seconds| seconds > 0)
-                .map_or(Field::Date(date), |seconds| Field::DateTime(date, seconds)),
-        )
+        Field::of_written(WrittenDate::parse(cell.text)?, self.order)
     }
 }
 
@@ -70,6 +63,8 @@ struct OrderEvidence<'a> {
     only_month_first: Option<(u64, &'a str)>,
     /// A different day in each of the two orders.
     ambiguous: Option<(u64, &'a str)>,
+    /// A different day with the year first and with the year last.
+    with_short_year: Option<(u64, &'a str)>,
     /// Whether some date cannot have a year of two digits first.
     excludes_year_first: bool,
     /// The range of days with the year last, and with the year first, where the two differ.
@@ -90,6 +85,7 @@ impl<'a> OrderEvidence<'a> {
         if let (Some(year_last), Some(year_first)) = (day_first.or(month_first), year_first)
             && year_last != year_first
         {
+            self.with_short_year.get_or_insert((row, text));
             let days = [year_last.days(), year_first.days()];
             for (span, day) in self.spans.get_or_insert(days.map(|day| (day, day))).iter_mut().zip(days) {
                 *span = (span.0.min(day), span.1.max(day));
@@ -102,17 +98,12 @@ impl<'a> OrderEvidence<'a> {
         /// year may come first if that brings a span of more than this many days within one year.
         const SUSPICIOUS_SPAN: i32 = 3 * 366;
         let unclear = |(row, text): (u64, &str), doubt: &str, orders: [&str; 2]| {
-            let message = Message::of(
-                MessageKind::UnclearDates,
-                format_args!("{} is ambiguous: {doubt}", quoted(text)),
-            )
-            .with_candidates(orders);
-            Err(ReadError::in_row(
-                row,
-                orders
-                    .into_iter()
-                    .fold(message, |message, order| message.with_remedy("give", Setting::to("dates", order))),
-            ))
+            let cause = format!("{} is ambiguous: {doubt}", quoted(text));
+            let mut message = Message::of(MessageKind::UnclearDates, cause).with_candidates(orders);
+            for order in orders {
+                message = message.with_remedy("give", Setting::to("dates", order));
+            }
+            Err(ReadError::in_row(row, message))
         };
         let may_be_year_first = !self.excludes_year_first
             && self
@@ -128,7 +119,11 @@ impl<'a> OrderEvidence<'a> {
                 Err(ReadError::at(row, format_args!("{cause}; write all the dates in one order"))
                     .of_kind(MessageKind::MixedDates))
             }
-            (Some(example), ..) if may_be_year_first => {
+            (day_first, None, ambiguous)
+                if may_be_year_first
+                    && (day_first.is_some() || ambiguous.is_none())
+                    && let Some(example) = day_first.or(self.with_short_year) =>
+            {
                 unclear(example, "its year could be first or last", ["ymd", "dmy"])
             }
             (None, None, Some(example)) => {

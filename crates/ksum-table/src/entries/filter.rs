@@ -165,6 +165,8 @@ impl Test {
             }
             _ if matches!(source, AmountColumns::Column(own) if own == column) => Operand::Amount(number()?),
             ColumnKind::Dates => dates()?,
+            // Such as `20260331143000.000`, which is also a number.
+            _ if is_ordering && value.parse::<Date>().is_ok() => dates()?,
             ColumnKind::Amounts if is_ordering || number().is_ok() => numbers()?,
             _ if is_ordering && number().is_ok() => numbers()?,
             _ if is_ordering && WrittenDate::parse(value).is_some() => dates()?,

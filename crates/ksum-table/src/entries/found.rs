@@ -8,6 +8,7 @@ use super::body::Body;
 use super::cells::CellReader;
 use super::extract::{Extracted, extract};
 use super::header::find_header;
+use super::row_amounts::AmountStyle;
 use super::{choice, ragged};
 use crate::amount::AmountList;
 use crate::error::{ReadError, Result, row_note};
@@ -26,6 +27,7 @@ pub(crate) struct Entries {
     pub(crate) source: Option<AmountColumns>,
     /// If this is an error, every row under the header is an entry.
     pub(crate) amounts: Result<AmountList>,
+    pub(crate) style: AmountStyle,
     pub(crate) notes: Vec<Message>,
 }
 
@@ -60,10 +62,11 @@ impl Entries {
             Ok(source) => source,
             Err(error) => return Entries::without_amounts(grid, header, error),
         };
-        let extracted = ragged::check(&body, &source.columns())
-            .and_then(|()| extract(&body, source, options, purpose, &mut notes));
-        match extracted {
-            Ok(Extracted { numbers, records, rows }) => {
+        let extracted = extract(&body, source, options, purpose, &mut notes);
+        // Shifted cells are the likelier cause of any other error, so theirs comes first.
+        let plain_totals = extracted.as_ref().map_or(&[][..], |extracted| &extracted.plain_totals);
+        match ragged::check(&body, &source.list(), plain_totals).and(extracted) {
+            Ok(Extracted { numbers, records, rows, style, .. }) => {
                 notes.extend(note_on_titles(&body));
                 notes.extend(note_on_hidden_rows(&body, &rows));
                 Entries {
@@ -73,6 +76,7 @@ impl Entries {
                     rows,
                     source: Some(source),
                     amounts: Ok(AmountList::Numbers(numbers)),
+                    style,
                     notes,
                 }
             }
@@ -83,13 +87,30 @@ impl Entries {
     pub(crate) fn without_amounts(grid: Grid, header: Option<usize>, error: ReadError) -> Entries {
         let (records, rows) =
             Body::whole(&grid, header).all_rows().map(|row| (row.index, row.number())).unzip();
-        Entries { grid, header, records, rows, source: None, amounts: Err(error), notes: Vec::new() }
+        Entries {
+            grid,
+            header,
+            records,
+            rows,
+            source: None,
+            amounts: Err(error),
+            style: AmountStyle::default(),
+            notes: Vec::new(),
+        }
     }
 
     /// Numbers with no other columns.
     pub(crate) fn bare(numbers: AmountList, rows: Vec<u64>) -> Entries {
-        let (grid, records, notes) = Default::default();
-        Entries { grid, header: None, records, rows, source: None, amounts: Ok(numbers), notes }
+        Entries {
+            grid: Grid::default(),
+            header: None,
+            records: Vec::new(),
+            rows,
+            source: None,
+            amounts: Ok(numbers),
+            style: AmountStyle::default(),
+            notes: Vec::new(),
+        }
     }
 
     /// The same, narrowed and rounded as the options say.

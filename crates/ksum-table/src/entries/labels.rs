@@ -9,7 +9,7 @@ use crate::grid::{Cell, CellKind, Row};
 use crate::names::{BALANCE, RIVAL, Vocabulary, words};
 
 static TOTAL: Vocabulary = Vocabulary::new(
-    "total totals sum summe summen gesamt gesamtsumme gesamtergebnis insgesamt totaal totale totali totales totais \
+    "total totals sum sums summe summen gesamt gesamtsumme gesamtergebnis insgesamt totaal totale totali totales totais \
      totaux totalt somme suma soma summa razem celkem spolu összesen toplam yhteensä kokku ukupno skupaj σύνολο \
      итого всего разом 合計 合计 总计 總計 합계 الإجمالي المجموع",
 );
@@ -27,7 +27,7 @@ static STATISTIC: Vocabulary = Vocabulary::new("average avg mean median count mi
 /// May stand in a label beside the word that makes it one.
 static FILLER: Vocabulary = Vocabulary::new(
     "grand général general geral generale net gross amount amounts betrag bedrag due of all the in out invoice \
-     invoices items rows open outstanding paid payable balance value overall page ttc ht transactions transaction \
+     invoices items rows open outstanding paid payable balance value overall page column ttc ht transactions transaction \
      statement account period money inflows outflows der des de del du do la le van за période período periodo период \
      einnahmen ausgaben gutschriften belastungen débits crédits débitos créditos cargos abonos ingresos gastos \
      entradas saídas entrate uscite dare avere debe haber debet kredit bij af дебет кредит",
@@ -70,6 +70,20 @@ pub(super) enum Label {
     Total,
     Subtotal,
     ClosingBalance,
+}
+
+impl Label {
+    pub(super) fn is_balance(self) -> bool {
+        matches!(
+            self,
+            Label::PossibleBalance | Label::OpeningBalance | Label::Balance | Label::ClosingBalance
+        )
+    }
+}
+
+/// Whether the row has no label, or only one that an entry may well have.
+pub(super) fn may_be_entry(row: Row, end: u32) -> bool {
+    of_row(row, end).is_none_or(|(label, _)| label <= Label::PossibleTotal)
 }
 
 /// Finds any word that can make a label. Most rows have none, and this spares splitting them into words.

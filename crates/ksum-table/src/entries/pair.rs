@@ -6,7 +6,7 @@
 use ksum::{Notation, Number, Sign};
 
 use super::body::Body;
-use super::labels::{self, Label};
+use super::labels;
 use super::numeric::{MAX_COMPARED_COLUMNS, NumericColumn};
 use super::profile::{Role, heading};
 use super::sample::{ColumnSample, first_rows};
@@ -136,10 +136,7 @@ fn net_of(debits: &ColumnSample, credits: &ColumnSample, debits_are_signed: bool
 impl<'a> Sampled<'a> {
     fn of(body: &Body<'a>) -> Self {
         let rows = first_rows(body, SAMPLE_ROWS);
-        let is_entry = |row: &Row| {
-            let label = labels::of_row(*row, u32::MAX);
-            body.includes(row.number()) && label.is_none_or(|(label, _)| label <= Label::PossibleTotal)
-        };
+        let is_entry = |row: &Row| body.includes(row.number()) && labels::may_be_entry(*row, u32::MAX);
         Sampled { entries: rows.iter().copied().filter(is_entry).collect(), rows }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::body::Body;
 use crate::amount::{Amount, Unit, has_digit, is_digits};
+use crate::date::WrittenDate;
 use crate::grid::{Cell, CellKind};
 use crate::names::{
     AMOUNT, BALANCE, DATE, IDENTIFIER, PART, RIVAL, familiarity, is_date, is_placeholder, words,
@@ -58,6 +59,8 @@ struct Profile {
     padded: usize,
     /// Integers such as `20240131`.
     packed_dates: usize,
+    /// Integers such as `20240131143000`, which may also be the numbers of transactions.
+    packed_times: usize,
     percentages: usize,
     /// Whether some integer is not one more than the one above.
     skips: bool,
@@ -108,10 +111,15 @@ impl Body<'_> {
     pub(crate) fn kind_of(&self, column: u32) -> ColumnKind {
         let mut profile = Profile::default();
         self.cells(column).take(SAMPLE_CELLS).for_each(|(_, cell)| profile.add(cell));
-        match profile.role(&heading(self, column)) {
+        let name = heading(self, column);
+        let has_times =
+            profile.packed_times == profile.numbers && (DATE.has_any(&name) || !IDENTIFIER.has_any(&name));
+        match profile.role(&name) {
             _ if profile.cells == 0 => ColumnKind::Empty,
             _ if 2 * profile.dates >= profile.cells => ColumnKind::Dates,
-            Some(Role::Identifier) if profile.packed_dates == profile.numbers => ColumnKind::Dates,
+            Some(Role::Identifier) if profile.packed_dates == profile.numbers || has_times => {
+                ColumnKind::Dates
+            }
             Some(Role::Identifier) => ColumnKind::Identifiers,
             Some(Role::Unlikely) if profile.percentages == 0 => ColumnKind::Identifiers,
             Some(_) => ColumnKind::Amounts,
@@ -149,6 +157,7 @@ impl Profile {
             self.integers += 1;
             self.padded += usize::from(digits.len() > 1 && digits.starts_with('0'));
             self.packed_dates += usize::from(integer.is_some_and(is_packed_date));
+            self.packed_times += usize::from(is_packed_time(digits));
             let follows =
                 integer.is_some() && self.last_integer.is_none_or(|last| last.checked_add(1) == integer);
             self.skips |= !follows && self.cells <= SAMPLE_CELLS;
@@ -173,7 +182,9 @@ impl Profile {
             _ if BALANCE.has_any(name) => Role::Balance,
             _ if is_named_amount => Role::Amount,
             _ if RIVAL.has_any(name) => Role::Rival,
-            _ if all_integers && (is_id || 2 * (self.padded + self.packed_dates) > self.numbers) => {
+            _ if all_integers
+                && (is_id || 2 * (self.padded + self.packed_dates + self.packed_times) > self.numbers) =>
+            {
                 Role::Identifier
             }
             _ if is_counter || self.percentages == self.numbers => Role::Unlikely,
@@ -186,4 +197,9 @@ impl Profile {
 fn is_packed_date(integer: u64) -> bool {
     let (year, month, day) = (integer / 10_000, integer / 100 % 100, integer % 100);
     (1900..=2100).contains(&year) && (1..=12).contains(&month) && (1..=31).contains(&day)
+}
+
+/// `202401311430` or `20240131143000`
+fn is_packed_time(digits: &str) -> bool {
+    matches!(digits.len(), 12 | 14 | 17) && WrittenDate::parse(digits).is_some()
 }

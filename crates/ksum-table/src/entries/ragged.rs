@@ -10,21 +10,24 @@ use crate::error::{ReadError, Result};
 use crate::grid::{Cell, Row};
 use crate::names::{TEXT, is_date, is_label, words};
 
-pub(super) fn check(body: &Body, columns: &[u32]) -> Result<()> {
+/// Programs often write totals with more or fewer cells, so the rows of `totals` may have any width.
+pub(super) fn check(body: &Body, columns: &[u32], totals: &[u64]) -> Result<()> {
     let Some(delimiter) = body.grid.delimiter else { return Ok(()) };
-    check_long_rows(body, columns, delimiter)?;
-    columns.iter().try_for_each(|&column| {
-        check_short_rows(body, column)?;
-        check_spilt_numbers(body, column, delimiter)
-    })
+    let is_total = |row: &Row| totals.binary_search(&row.number()).is_ok();
+    check_long_rows(body, columns, delimiter, is_total)?;
+    for &column in columns {
+        check_short_rows(body, column, is_total)?;
+        check_spilt_numbers(body, column, delimiter)?;
+    }
+    Ok(())
 }
 
 /// A row with too few cells is an error if the true amount seems to have moved left, into a column of text.
-fn check_short_rows(body: &Body, column: u32) -> Result<()> {
+fn check_short_rows(body: &Body, column: u32, is_total: impl Fn(&Row) -> bool) -> Result<()> {
     let (Some(header), Some(left)) = (body.header, column.checked_sub(1)) else { return Ok(()) };
     let is_short = |row: &Row| row.width() < header.width();
     let has_decimals = |cell: Cell| cell.text.contains(['.', ',']) && cell.is_number();
-    let has_moved = |row: &Row| row.cell(left).is_some_and(has_decimals);
+    let has_moved = |row: &Row| row.cell(left).is_some_and(has_decimals) && !is_total(row);
     let Some(row) = body.rows().filter(is_short).find(has_moved) else { return Ok(()) };
     let mut usual = body.rows().filter(|row| !is_short(row)).filter_map(|row| row.cell(left)).peekable();
     if usual.peek().is_none() || usual.any(Cell::is_number) {
@@ -70,7 +73,12 @@ fn check_spilt_numbers(body: &Body, column: u32, delimiter: char) -> Result<()> 
 }
 
 /// A row with too many cells is an error if the true amount could be one of the cells to the right.
-fn check_long_rows(body: &Body, columns: &[u32], delimiter: char) -> Result<()> {
+fn check_long_rows(
+    body: &Body,
+    columns: &[u32],
+    delimiter: char,
+    is_total: impl Fn(&Row) -> bool,
+) -> Result<()> {
     let rows = || body.rows().filter(|row| row.has_number());
     let widths = || body.rows().map(Row::width);
     // A program may write a row of totals with fewer cells than the entries.
@@ -87,9 +95,9 @@ fn check_long_rows(body: &Body, columns: &[u32], delimiter: char) -> Result<()> 
         Some(header) if widths().all(|width| width <= header.width()) => return Ok(()),
         // Some programs end each row with a delimiter, but not the header.
         Some(header)
-            if body
-                .rows()
-                .all(|row| row.columns().all(|column| column < header.width()) || !row.has_number()) =>
+            if body.rows().all(|row| {
+                row.columns().all(|column| column < header.width()) || !row.has_number() || is_total(&row)
+            }) =>
         {
             (header.width().max(narrowest()), "others have")
         }
@@ -103,7 +111,10 @@ fn check_long_rows(body: &Body, columns: &[u32], delimiter: char) -> Result<()> 
     let summary = body.rows().rev().take(CLOSING_ROWS).find(is_header);
     let is_in_summary =
         |row: &Row| summary.is_some_and(|header| row.index > header.index && row.width() == header.width());
-    for row in body.rows().filter(|row| row.width() > expected && row.has_number() && !is_in_summary(row)) {
+    for row in body
+        .rows()
+        .filter(|row| row.width() > expected && row.has_number() && !is_in_summary(row) && !is_total(row))
+    {
         let extra = row.width() - expected;
         let is_suspect = |cell: Cell| {
             let could_be_amount = is_amount(cell.text) || (has_digit(cell.text) && cell.text.ends_with(')'));

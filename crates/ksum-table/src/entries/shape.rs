@@ -25,6 +25,8 @@ pub(super) struct Shape {
     filled: Vec<u32>,
     /// The fewest cells in an entry.
     fewest_cells: usize,
+    /// The position in the grid where the closing rows start.
+    closing_start: usize,
 }
 
 impl Shape {
@@ -45,11 +47,30 @@ impl Shape {
         let misses_dates = rows.len() > 1;
         rows.truncate(rows.len().saturating_sub(DOUBTED_ROWS).max(2));
         let is_filled = |column: &u32| {
-            !source.columns().contains(column) && rows.iter().all(|row| row.cell(*column).is_some())
+            !source.list().contains(column) && rows.iter().all(|row| row.cell(*column).is_some())
         };
         let filled = rows.get(1).into_iter().flat_map(|row| row.columns()).filter(is_filled).collect();
         let fewest_cells = rows.iter().map(|row| row.cells().len()).min().unwrap_or(0);
-        Shape { date_column, misses_dates, filled, fewest_cells }
+        let mut shape = Shape { date_column, misses_dates, filled, fewest_cells, closing_start: 0 };
+        shape.closing_start = shape.find_closing_start(body, source, end);
+        shape
+    }
+
+    /// The closing rows are those at the end that have a label or an unusual shape, or else the last row.
+    fn find_closing_start(&self, body: &Body, source: AmountColumns, end: u32) -> usize {
+        let mut start = None;
+        for (count, row) in body.all_rows().rev().filter(|&row| source.is_filled(row)).enumerate() {
+            if labels::of_row(row, end).is_none() && (count >= CLOSING_ROWS || !self.is_unusual(row)) {
+                return start.unwrap_or(row.index);
+            }
+            start = Some(row.index);
+        }
+        start.unwrap_or(0)
+    }
+
+    /// Whether no ordinary entry follows the row.
+    pub(super) fn is_closing(&self, row: Row) -> bool {
+        row.index >= self.closing_start
     }
 
     pub(super) fn is_unusual(&self, row: Row) -> bool {
@@ -67,7 +88,7 @@ impl Shape {
 fn date_column(rows: &[Row], source: AmountColumns) -> Option<u32> {
     let cells = rows.iter().flat_map(|row| row.cells());
     let mut columns: Vec<u32> = cells
-        .filter(|&cell| holds_date(cell) && !source.columns().contains(&cell.column))
+        .filter(|&cell| holds_date(cell) && !source.list().contains(&cell.column))
         .map(|cell| cell.column)
         .collect();
     columns.sort_unstable();
@@ -76,7 +97,7 @@ fn date_column(rows: &[Row], source: AmountColumns) -> Option<u32> {
 }
 
 fn holds_date(cell: Cell) -> bool {
-    let is_packed = || cell.shown().len() == 8 && WrittenDate::parse(&cell.shown()).is_some();
+    let is_packed = || matches!(cell.shown().len(), 8 | 14) && WrittenDate::parse(&cell.shown()).is_some();
     cell.kind == CellKind::Date || is_date(cell.text) || is_packed()
 }
 

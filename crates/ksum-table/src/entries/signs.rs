@@ -156,7 +156,7 @@ pub(super) fn note_on_sign_column(body: &Body, source: AmountColumns, records: &
     let mut columns: Vec<u32> = rows().take(SAMPLE_ROWS).flat_map(Row::columns).collect();
     columns.sort_unstable();
     columns.dedup();
-    columns.retain(|column| !source.columns().contains(column));
+    columns.retain(|column| !source.list().contains(column));
     let judged = columns.into_iter().filter_map(|column| Some((judge(body, column, rows())?, column)));
     let ((likelihood, marks), column) = judged.min_by_key(|((likelihood, marks), _)| {
         (*likelihood, marks.iter().all(|mark| side_of(mark).is_none()), marks.concat().len())

@@ -74,6 +74,7 @@ impl<'a> MatrixReader<'a> {
     }
 
     /// The first row, once it has been read, even if it has the wrong length.
+    #[doc(hidden)]
     pub fn first_row(&self) -> Option<FirstRow> {
         self.first_row
     }

@@ -1,12 +1,15 @@
-//! Tables whose cells are parted by spaces. Spaces cannot show an empty cell, so a row that lacks one is
+//! Tables whose cells are separated by spaces. Spaces cannot show an empty cell, so a row that lacks one is
 //! read by where its cells stand, or else refused.
 
 use std::ops::Range;
 
-use super::lines::content_lines;
+use ksum::Message;
+use ksum::internal::MessageKind;
+
+use super::lines::{content_lines, is_comment};
 use super::records::{Delimiter, push};
 use crate::amount::{has_digit, is_amount};
-use crate::error::{ReadError, Result};
+use crate::error::{ReadError, Result, row_note};
 use crate::grid::Grid;
 
 /// `has_header` is the user's word that the line above the numbers names the columns.
@@ -16,6 +19,14 @@ pub(super) fn read(text: &str, delimiter: Delimiter, has_header: bool) -> Result
         Err(problem) if delimiter == Delimiter::Spaces => read(&name_and_words).map_err(|_| problem),
         read => read,
     }
+}
+
+/// Spaces do not show whether a line that starts with `#` is a row, so one with an amount gets a note.
+pub(super) fn note_on_comments(text: &str, delimiter: Delimiter) -> Option<Message> {
+    let has_amount = |line: &str| delimiter.split_at_spaces(line).into_iter().any(is_amount);
+    let lines = (1..).zip(text.split('\n')).filter(|(_, line)| is_comment(line) && has_amount(line));
+    let rows: Vec<u64> = lines.map(|(row, _)| row).collect();
+    row_note(MessageKind::Comment, &rows, "left out as a comment")
 }
 
 /// The words of a line, but with those before its first number as one cell: `Office rent 1200`.

@@ -96,30 +96,42 @@ fn check_is_plain_text(start: &str) -> Result<()> {
     {
         return Err(ReadError::new("it is not text, a workbook (xlsx, xls, ods) or a NumPy array (npy)"));
     }
+    match advice_on_other_format(start) {
+        Some(advice) => Err(ReadError::new(advice).of_kind(MessageKind::UnsupportedFormat)),
+        None => Ok(()),
+    }
+}
+
+/// What to tell the user if the text is in a known format that is no table.
+fn advice_on_other_format(start: &str) -> Option<&'static str> {
     let opening = start.split_whitespace().take(8).collect::<String>().to_ascii_lowercase();
     let starts = |marks: &[&str]| marks.iter().any(|mark| opening.starts_with(mark));
     let has_lines =
         |tags: &[&str]| tags.iter().all(|tag| start.split(['\n', '\r']).any(|line| line.starts_with(tag)));
-    Err(ReadError::new(match () {
-        _ if starts(&["<?xml", "<!doctype", "<html", "<table", "<meta", "<head"]) => {
-            "it is an HTML or XML page; open it in a spreadsheet and save it as xlsx or CSV"
-        }
-        _ if starts(&["ofxheader", "!type:", "!account"]) => {
-            "it is an OFX or QIF statement; export it as CSV or xlsx"
-        }
-        _ if has_lines(&[":20:", ":25:"]) || (starts(&["{1:"]) && start.contains("{4:")) => {
-            "it is a SWIFT MT940 or MT942 statement; export it as CSV or xlsx"
-        }
-        _ if starts(&["01,"])
-            && has_lines(&["02,", "03,"])
-            && start.lines().take(2).all(|line| line.trim_end().ends_with('/')) =>
-        {
-            "it is a BAI2 statement; export it as CSV or xlsx"
-        }
-        _ if starts(&["[{\"", "{\""]) && opening.contains("\":") => {
-            "it holds JSON objects; save them as CSV, or as one array of numbers"
-        }
-        _ => return Ok(()),
-    })
-    .of_kind(MessageKind::UnsupportedFormat))
+    let ends_lines_with_slash = || start.lines().take(2).all(|line| line.trim_end().ends_with('/'));
+    if starts(&["ofxheader", "<ofx>", "!type:", "!account"]) {
+        Some("it is an OFX or QIF statement; export it as CSV or xlsx")
+    } else if starts(&["<?xml", "<!doctype", "<!--", "<html", "<table", "<meta", "<head"]) || is_markup(start)
+    {
+        Some("it is an HTML or XML page; open it in a spreadsheet and save it as xlsx or CSV")
+    } else if has_lines(&[":20:", ":25:"]) || (starts(&["{1:"]) && start.contains("{4:")) {
+        Some("it is a SWIFT MT940 or MT942 statement; export it as CSV or xlsx")
+    } else if starts(&["01,"]) && has_lines(&["02,", "03,"]) && ends_lines_with_slash() {
+        Some("it is a BAI2 statement; export it as CSV or xlsx")
+    } else if starts(&["[{\"", "{\""]) && opening.contains("\":") {
+        Some("it holds JSON objects; save them as CSV, or as one array of numbers")
+    } else {
+        None
+    }
+}
+
+/// XML needs no declaration. But a table's header may be `<DATE>,<CLOSE>`, so one tag is not enough.
+fn is_markup(start: &str) -> bool {
+    let Some((first_tag, _)) = start.trim_start().strip_prefix('<').and_then(|rest| rest.split_once('>'))
+    else {
+        return false;
+    };
+    let lines = start.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty());
+    let has_only_tags = lines.take(2).all(|line| line.starts_with('<'));
+    first_tag.contains("xmlns") || (has_only_tags && (start.contains("</") || start.contains("/>")))
 }

@@ -20,7 +20,7 @@ pub(super) fn content_records(mut rest: &str) -> impl Iterator<Item = &str> {
 }
 
 /// Where a record ends, if its `first` line leaves a quoted cell open and a line soon after closes it.
-fn quoted_lines_end(text: &str, first: &str) -> Option<usize> {
+pub(super) fn quoted_lines_end(text: &str, first: &str) -> Option<usize> {
     const MAX_LINES: usize = 50;
     const EDGES: [char; 5] = [',', ';', '\t', '|', '\n'];
     let is_odd = |line: &str| line.matches('"').count() % 2 == 1;

@@ -29,6 +29,7 @@ pub(crate) fn read(text: &str, options: &ReadOptions, purpose: Purpose) -> Resul
             Layout::Table(Delimiter::Character(delimiter)) => records::read(text, delimiter, &mut notes)?,
             Layout::Table(spaces) => {
                 let is_name = |column: &&str| column.parse::<usize>().is_err();
+                notes.extend(aligned::note_on_comments(text, spaces));
                 aligned::read(text, spaces, options.columns.wanted().iter().any(is_name))?
             }
         },

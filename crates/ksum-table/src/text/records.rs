@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use ksum::Message;
 use ksum::internal::MessageKind;
 
-use super::lines::{declared_delimiter, is_blank, is_comment};
+use super::lines::{content_lines, declared_delimiter, is_blank, is_comment, quoted_lines_end};
 use crate::amount::{has_digit, is_amount};
 use crate::error::{ReadError, Result, row_note};
 use crate::grid::Grid;
@@ -44,24 +44,19 @@ impl Delimiter {
 pub(super) fn read(mut rest: &str, delimiter: char, notes: &mut Vec<Message>) -> Result<Grid> {
     let mut grid = Grid::default();
     grid.delimiter = Some(delimiter);
-    let (mut row, mut cells, mut suspects) = (1, Vec::new(), Vec::new());
-    let (mut read_comments, mut skipped_comments) = (Vec::new(), Vec::new());
+    let mut comments = Comments::default();
+    let mut long_quotes = Vec::new();
+    let mut cells = Vec::new();
+    let mut row = 1;
     while !rest.is_empty() {
         let (line, after) =
             memchr::memchr(b'\n', rest.as_bytes()).map_or((rest, ""), |end| (&rest[..end], &rest[end + 1..]));
-        let mut is_skipped = is_blank(line) || (row == 1 && declared_delimiter(line).is_some());
-        if is_comment(line) {
-            // NumPy writes its header as a comment, and a row may start with a name such as `# of seats`.
-            let is_header = grid.row_count() == 0 && line.contains(delimiter) && !has_digit(line);
-            let own = Delimiter::Character(delimiter).split(line);
-            let has_amount = own.iter().any(|cell| is_amount(cell));
-            is_skipped = !(is_header || (has_amount && own.len() == cells.len()));
-            if has_amount {
-                if is_skipped { &mut skipped_comments } else { &mut read_comments }.push(row);
-            }
-        }
+        let is_skipped = is_blank(line)
+            || (row == 1 && declared_delimiter(line).is_some())
+            || (is_comment(line) && !comments.is_row(row, rest, delimiter, cells.len()));
         if is_skipped {
-            (rest, row) = (after, row + 1);
+            rest = after;
+            row += 1;
             continue;
         }
         let start = rest;
@@ -70,18 +65,65 @@ pub(super) fn read(mut rest: &str, delimiter: char, notes: &mut Vec<Message>) ->
             return Err(ReadError::at(row, "a quotation mark opens a cell, and none closes it"));
         }
         push(&mut grid, row, &cells)?;
+        comments.widest_row = comments.widest_row.max(cells.len());
         if rest.len() < after.len() {
-            suspects.extend(cells.iter().any(|cell| holds_a_record(cell, delimiter)).then_some(row));
+            if cells.iter().any(|cell| holds_a_record(cell, delimiter)) {
+                long_quotes.push(row);
+            }
             row += start[..start.len() - rest.len()].matches('\n').count() as u64;
         } else {
             row += 1;
         }
     }
     let runs_over = "a quoted cell runs over lines that look like rows; check its quotation marks";
-    notes.extend(row_note(MessageKind::LongQuote, &suspects, runs_over));
-    notes.extend(row_note(MessageKind::NotAComment, &read_comments, "read like any other, not as a comment"));
-    notes.extend(row_note(MessageKind::Comment, &skipped_comments, "left out as a comment"));
+    notes.extend(row_note(MessageKind::LongQuote, &long_quotes, runs_over));
+    notes.extend(row_note(MessageKind::NotAComment, &comments.read, "read like any other, not as a comment"));
+    notes.extend(row_note(MessageKind::Comment, &comments.skipped, "left out as a comment"));
     Ok(grid)
+}
+
+/// Tells comments from rows that start with `#`, such as `#INV 2,12.50`.
+#[derive(Default)]
+struct Comments {
+    /// The most cells in a row so far.
+    widest_row: usize,
+    /// The cells in the first line that is no comment, once they have been counted.
+    first_width: Option<usize>,
+    /// The rows that get a note.
+    read: Vec<u64>,
+    skipped: Vec<u64>,
+}
+
+impl Comments {
+    /// Whether the line that `text` starts with has the table's shape. The row above has `last_width` cells.
+    fn is_row(&mut self, row: u64, text: &str, delimiter: char, last_width: usize) -> bool {
+        let line = text.split_inclusive('\n').next().unwrap_or(text);
+        let is_at_top = self.widest_row == 0;
+        // NumPy writes its header as a comment.
+        if is_at_top && line.contains(delimiter) && !has_digit(line) {
+            return true;
+        }
+        let split = |text| Delimiter::Character(delimiter).split(text);
+        let cells = split(&text[..quoted_lines_end(text, line).unwrap_or(line.len())]);
+        let has_amount = cells.iter().any(|cell| is_amount(cell));
+        let is_row = if is_at_top {
+            // Under a header this is a title, so only a row of numbers counts as a model.
+            let first = || content_lines(text).next().map(|(_, line)| split(line));
+            let width =
+                || first().filter(|it| it.iter().any(|cell| is_amount(cell))).map_or(0, |it| it.len());
+            has_amount && cells.len() == *self.first_width.get_or_insert_with(width)
+        } else {
+            // `# checked by Ann, in March` has two cells only by chance.
+            let is_prose = !has_amount && (line.contains(", ") || line.trim_start().starts_with("# "));
+            cells.len() > 1 && [last_width, self.widest_row].contains(&cells.len()) && !is_prose
+        };
+        if is_row {
+            self.read.push(row);
+        } else if has_amount || !is_at_top {
+            self.skipped.push(row);
+        }
+        is_row
+    }
 }
 
 fn holds_a_record(cell: &str, delimiter: char) -> bool {

@@ -11,11 +11,9 @@ use ksum::internal::MessageKind;
 use super::faults::{damaged, password_protected};
 use super::xml::Xml;
 use crate::error::{ReadError, Result};
-use crate::limits::MAX_UNPACKED_BYTES;
+use crate::limits::{MAX_GROWTH, MAX_UNPACKED_BYTES};
 
-/// Sheets shrink some 5 to 30 times. One that unpacks to more than `SMALL_BYTES` and shrank
-/// more than this was made to exhaust memory.
-const MAX_RATIO: u64 = 200;
+/// Any workbook may unpack to this much, however small it is.
 const SMALL_BYTES: u64 = 32 << 20;
 
 pub(super) struct Archive<'a> {
@@ -33,7 +31,7 @@ impl<'a> Archive<'a> {
         let positions = (0..zip.len())
             .filter_map(|position| Some((key(&zip.name_for_index(position)?.ok()?), position)))
             .collect();
-        let limit = (bytes.len() as u64 * MAX_RATIO).clamp(SMALL_BYTES, MAX_UNPACKED_BYTES as u64);
+        let limit = (bytes.len() as u64 * MAX_GROWTH).clamp(SMALL_BYTES, MAX_UNPACKED_BYTES as u64);
         Ok(Archive { zip, positions, limit, unpacked: 0 })
     }
 

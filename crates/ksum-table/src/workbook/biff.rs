@@ -65,28 +65,46 @@ impl Record<'_> {
         cursor.take_string(length, strings)
     }
 
+    /// The same, or as much of it as there is. Some programs give a name or a number format too great a length.
+    pub(super) fn partial_string_at(&self, at: usize, length: Length, strings: Strings) -> String {
+        let mut cursor = self.clone();
+        let mut units = Vec::new();
+        cursor.skip(at).and_then(|()| cursor.take_units(length, strings, &mut units));
+        String::from_utf16_lossy(&units)
+    }
+
     pub(super) fn take_string(&mut self, length: Length, strings: Strings) -> Option<String> {
+        let mut units = Vec::new();
+        self.take_units(length, strings, &mut units)?;
+        Some(String::from_utf16_lossy(&units))
+    }
+
+    /// Moves a string to `units`, in UTF-16. `None` if the record ends first.
+    fn take_units(&mut self, length: Length, strings: Strings, units: &mut Vec<u16>) -> Option<()> {
         const IS_WIDE: usize = 1;
         const HAS_PHONETICS: usize = 4;
         const HAS_RUNS: usize = 8;
         let count = self.take_integer(if let Length::Byte = length { 1 } else { 2 })?;
+        units.reserve(count.min(self.content.len()));
         if let Strings::CodePage(encoding) = strings {
             let bytes: Vec<u8> = (0..count).map_while(|_| self.take_byte()).collect();
-            return Some(encoding.decode_without_bom_handling(&bytes).0.into_owned());
+            units.extend(encoding.decode_without_bom_handling(&bytes).0.encode_utf16());
+            return Some(());
         }
-        // Some programs leave out the flags of an empty string.
-        let mut flags = self.take_integer(1).or((count == 0).then_some(0))?;
+        let mut flags = match self.take_integer(1) {
+            // Some programs leave out the flags of an empty string.
+            None if count == 0 => 0,
+            flags => flags?,
+        };
         let runs = if flags & HAS_RUNS != 0 { self.take_integer(2)? } else { 0 };
         let phonetics = if flags & HAS_PHONETICS != 0 { self.take_integer(4)? } else { 0 };
-        let mut units = Vec::with_capacity(count.min(self.content.len()));
         for _ in 0..count {
             if self.content.is_empty() {
                 flags = self.take_integer(1)?;
             }
             units.push(self.take_integer(1 + (flags & IS_WIDE))? as u16);
         }
-        self.skip(phonetics.checked_add(4 * runs)?)?;
-        Some(String::from_utf16_lossy(&units))
+        self.skip(phonetics.checked_add(4 * runs)?)
     }
 
     pub(super) fn skip(&mut self, count: usize) -> Option<()> {

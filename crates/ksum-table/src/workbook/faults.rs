@@ -2,19 +2,21 @@
 
 use std::fmt::Display;
 
-use ksum::internal::MessageKind;
+use ksum::internal::{MessageKind, shortened};
 
 use crate::error::ReadError;
 
 pub(super) fn damaged(cause: impl Display) -> ReadError {
-    let cause: String =
-        cause.to_string().chars().filter(|character| !character.is_control()).take(200).collect();
-    ReadError::new(format_args!("the workbook is damaged or incomplete: {cause}"))
+    /// The cause may quote the file.
+    const MAX_LENGTH: usize = 200;
+    ReadError::new(format_args!("the workbook is damaged or incomplete: {}", shortened(cause, MAX_LENGTH)))
         .of_kind(MessageKind::Damaged)
 }
 
+/// Excel also encrypts a workbook whose structure is protected, with a key that it never asks for.
 pub(super) fn password_protected() -> ReadError {
-    ReadError::new("the workbook is protected by a password; save a copy without one")
+    let advice = "save a copy without one, or, if it opens without one, remove the workbook's protection";
+    ReadError::new(format_args!("the workbook is protected by a password; {advice}"))
         .of_kind(MessageKind::Password)
 }
 
@@ -28,4 +30,8 @@ pub(super) fn not_a_workbook() -> ReadError {
 
 pub(super) fn cut_short() -> ReadError {
     damaged("it ends in the middle of a sheet")
+}
+
+pub(super) fn too_many_rows() -> ReadError {
+    damaged("no sheet has so many rows")
 }

@@ -8,11 +8,13 @@
 
 mod archive;
 mod biff;
+mod budget;
 mod cells;
 mod compound;
 mod faults;
 mod number_format;
 mod ods;
+mod ods_styles;
 mod sheets;
 mod styles;
 mod xls;
@@ -21,6 +23,7 @@ mod xlsx_sheet;
 mod xml;
 
 use archive::Archive;
+use budget::Budget;
 pub(crate) use sheets::{Sheet, Workbook};
 
 use crate::error::Result;
@@ -28,16 +31,17 @@ use crate::format::FileFormat;
 
 /// Reads the sheet that is `wanted`, or else all of them.
 pub(crate) fn read(bytes: &[u8], format: FileFormat, wanted: Option<&str>) -> Result<Workbook> {
+    let budget = &mut Budget::for_file(bytes.len());
     if format == FileFormat::Compound {
-        return xls::read(bytes, wanted);
+        return xls::read(bytes, wanted, budget);
     }
     let mut archive = Archive::open(bytes)?;
     if archive.has("content.xml") {
-        ods::read(&mut archive, wanted)
+        ods::read(&mut archive, wanted, budget)
     } else if archive.has("xl/workbook.bin") {
         Err(faults::unsupported("it is a binary workbook (xlsb); save it as xlsx"))
     } else if archive.has("_rels/.rels") || archive.has(xlsx::USUAL_MAIN_PART) {
-        xlsx::read(&mut archive, wanted)
+        xlsx::read(&mut archive, wanted, budget)
     } else {
         Err(faults::unsupported("it is a zip archive, but not an xlsx or ods workbook; unpack it first"))
     }

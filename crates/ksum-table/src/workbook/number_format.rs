@@ -2,7 +2,7 @@
 //!
 //! A format has up to three sections for numbers, separated by semicolons (ECMA-376, part 1, 18.8.31). By
 //! default they are for positive numbers, negative ones and zero; a condition such as `[<0]` changes that.
-//! The section that applies may show a currency, or `Dr` or `Cr` in place of a sign.
+//! The section that applies may show a currency, or a mark such as `Dr` or `Cr`.
 
 use std::cmp::Ordering;
 
@@ -31,12 +31,15 @@ pub(super) struct NumberFormat {
 #[derive(Default)]
 struct Section {
     condition: Option<Condition>,
-    markings: Markings,
+    unit: Option<Unit>,
+    side: Option<DebitOrCredit>,
     /// It has a minus or an opening bracket before the digits.
     shows_minus: bool,
     has_digits: bool,
     has_date_codes: bool,
     has_elapsed_time: bool,
+    /// It has `@`, which stands for a cell's text.
+    is_for_text: bool,
 }
 
 /// Holds for the numbers whose order against the limit is one of these.
@@ -64,7 +67,7 @@ impl NumberFormat {
                     character.into()
                 }
             };
-            previous = character;
+            previous = shown.chars().next_back().unwrap_or(character);
             section.shows_minus |= !section.has_digits && shown.contains(['-', '−', '(']);
             if !matches!(character, '"' | '[')
                 && shown.starts_with(|shown: char| shown.is_alphabetic() || shown == '$')
@@ -78,6 +81,9 @@ impl NumberFormat {
             if character == ';' {
                 sections.push(std::mem::take(&mut section));
             }
+        }
+        if sections.len() > 1 {
+            sections.pop_if(|last| last.is_for_text && !last.has_digits);
         }
         sections.truncate(NUMBER_SECTIONS);
         let meaning = match sections.first() {
@@ -96,13 +102,9 @@ impl NumberFormat {
         let serves_positive =
             || [f64::MIN_POSITIVE, 1.0, f64::MAX].iter().any(|&other| self.section_for(other) == position);
         let shows_minus = float < 0.0 && (section.shows_minus || serves_positive());
-        Markings {
-            unit: section
-                .markings
-                .unit
-                .or_else(|| self.sections.iter().find_map(|section| section.markings.unit)),
-            side: section.markings.side.filter(|_| !shows_minus),
-        }
+        let unit = section.unit.or_else(|| self.sections.iter().find_map(|section| section.unit));
+        let side = if shows_minus { None } else { section.side };
+        Markings::new(float, unit, side, self.section_for(-float) != position)
     }
 
     fn section_for(&self, float: f64) -> usize {
@@ -143,9 +145,10 @@ impl Section {
 
     fn read_code(&mut self, code: char, previous: char) {
         match code.to_ascii_lowercase() {
-            // The zeros of `ss.00` are parts of a second.
-            '0' if self.has_date_codes && !self.has_digits && matches!(previous, '.' | '0') => {}
+            // The zeros of `ss.00` and `ss\,00` are parts of a second.
+            '0' if self.has_date_codes && !self.has_digits && matches!(previous, '.' | ',' | ':' | '0') => {}
             '0' | '#' | '?' => self.has_digits = true,
+            '@' => self.is_for_text = true,
             'd' | 'm' | 'y' | 'h' | 's' => self.has_date_codes = true,
             _ => {}
         }
@@ -156,8 +159,8 @@ impl Section {
         let text = text.trim_matches(|edge: char| edge.is_whitespace() || "()-+".contains(edge));
         let is_unit = |unit: &Unit| *unit != Unit::Percent || is_bare_percent;
         for word in text.split(' ') {
-            self.markings.unit = self.markings.unit.or(Unit::parse(word).filter(is_unit));
-            self.markings.side = self.markings.side.or(DebitOrCredit::parse(word));
+            self.unit = self.unit.or(Unit::parse(word).filter(is_unit));
+            self.side = self.side.or(DebitOrCredit::parse(word));
         }
     }
 }

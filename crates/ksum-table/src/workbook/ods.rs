@@ -4,21 +4,24 @@
 //! for the number format: it has the currency, any `Dr` or `Cr`, and the name of an error. Equal cells and
 //! rows are stored once with a count, which may span the whole sheet if they are empty.
 
-use std::collections::HashSet;
-use std::ops::Range;
-
 use super::archive::Archive;
+use super::budget::Budget;
 use super::cells::{Area, Cells, Formula, Value};
-use super::faults::{cut_short, damaged, password_protected};
+use super::faults::{cut_short, damaged, password_protected, too_many_rows};
+use super::ods_styles::OdsStyles;
 use super::sheets::{Sheet, Workbook};
 use super::xml::{Node, Tag, Xml};
 use crate::amount::{DebitOrCredit, Unit};
 use crate::error::Result;
 use crate::grid::{Grid, Markings};
+use crate::limits::MAX_COLUMNS;
 
 const MANIFEST: &str = "META-INF/manifest.xml";
+const NAMED_STYLES: &str = "styles.xml";
+/// The most spaces that one count may stand for: twice the characters that a cell holds in Excel.
+const MAX_SPACES: u32 = 1 << 16;
 
-pub(super) fn read(archive: &mut Archive, wanted: Option<&str>) -> Result<Workbook> {
+pub(super) fn read(archive: &mut Archive, wanted: Option<&str>, budget: &mut Budget) -> Result<Workbook> {
     let mut is_encrypted = false;
     if archive.has(MANIFEST) {
         archive.xml(MANIFEST)?.for_each_tag(|tag| is_encrypted |= tag.name() == "encryption-data")?;
@@ -26,7 +29,10 @@ pub(super) fn read(archive: &mut Archive, wanted: Option<&str>) -> Result<Workbo
     if is_encrypted || archive.has("encrypted-package") {
         return Err(password_protected());
     }
-    let mut workbook = read_sheets(&mut archive.xml("content.xml")?)?;
+    let mut styles = OdsStyles::default();
+    // The values do not depend on this part, so a damaged one is used as far as it goes.
+    _ = archive.xml(NAMED_STYLES).and_then(|xml| xml.for_each_tag(|tag| styles.add(tag)));
+    let mut workbook = read_sheets(&mut archive.xml("content.xml")?, styles, budget)?;
     if let Some(wanted) = wanted {
         let position = workbook.position_of(wanted)?;
         workbook.sheets = vec![workbook.sheets.swap_remove(position)];
@@ -34,101 +40,117 @@ pub(super) fn read(archive: &mut Archive, wanted: Option<&str>) -> Result<Workbo
     Ok(workbook)
 }
 
-fn read_sheets(xml: &mut Xml) -> Result<Workbook> {
-    let (mut workbook, mut style, mut hidden_styles) = (Workbook::default(), String::new(), HashSet::new());
+fn read_sheets(xml: &mut Xml, mut styles: OdsStyles, budget: &mut Budget) -> Result<Workbook> {
+    let mut workbook = Workbook::default();
     while let Some(node) = xml.next()? {
         let Node::Open(tag) = node else { continue };
         match tag.name() {
-            "style" => style = tag.get("name").unwrap_or_default().into(),
-            "table-properties" if tag.get("display").as_deref() == Some("false") => {
-                hidden_styles.insert(std::mem::take(&mut style));
-            }
             "table" => {
                 let name: String = tag.get("name").unwrap_or_default().into();
-                let hidden = tag.get("style-name").is_some_and(|style| hidden_styles.contains(&*style));
+                let hidden = tag.get("style-name").is_some_and(|style| styles.hides_sheet(&style));
                 workbook.names.push(name.clone());
-                workbook.add(Sheet { name, hidden, grid: read_grid(xml)? })?;
+                let reader =
+                    SheetReader { styles: &styles, cells: Cells::new(budget), column_formats: Vec::new() };
+                workbook.add(Sheet { name, hidden, grid: reader.read(xml)? }, budget)?;
             }
-            _ => {}
+            // A link keeps the last values from another program in a table that is no sheet.
+            "dde-links" => xml.skip_element(),
+            _ => styles.add(&tag),
         }
     }
     Ok(workbook)
 }
 
-fn read_grid(xml: &mut Xml) -> Result<Grid> {
-    let (mut cells, mut next_row) = (Cells::default(), 1u32);
-    loop {
-        match xml.next()?.ok_or_else(cut_short)? {
-            Node::Open(tag) if tag.name() == "table-row" => {
-                let rows = next_row..next_row.saturating_add(count(&tag, "number-rows-repeated"));
-                let hidden = tag.get("visibility").is_some_and(|visibility| visibility != "visible");
-                next_row = rows.end;
-                add_rows(&mut cells, rows, &read_row(xml)?, hidden)?;
-            }
-            Node::Close(end) if end.local_name().into_inner() == "table" => return cells.into_grid(),
-            _ => {}
-        }
-    }
+struct SheetReader<'a> {
+    styles: &'a OdsStyles,
+    cells: Cells<'a>,
+    /// For each column, whether its default number format has several sections.
+    column_formats: Vec<bool>,
 }
 
-/// Equal cells side by side.
-struct RepeatedCell {
-    columns: Range<u32>,
-    value: Value,
-    formula: Formula,
-    /// The rows and the columns that a merged cell spans.
-    span: (u32, u32),
+/// What the attributes of a row say.
+struct RepeatedRow {
+    first: u32,
+    last: u32,
+    is_hidden: bool,
+    /// Whether its default number format has several sections, if it has one.
+    has_sections: Option<bool>,
 }
 
-fn add_rows(cells: &mut Cells, rows: Range<u32>, runs: &[RepeatedCell], hidden: bool) -> Result<()> {
-    if runs.is_empty() {
-        return Ok(());
-    }
-    if rows.end == u32::MAX {
-        return Err(damaged("no sheet has so many rows"));
-    }
-    let width: u64 = runs.iter().map(|run| run.columns.len().max(1) as u64).sum();
-    cells.reserve(width.saturating_mul(rows.len() as u64))?;
-    for row in rows {
-        cells.hidden_rows.extend(hidden.then_some(u64::from(row)));
-        for (run, column) in runs.iter().flat_map(|run| run.columns.clone().map(move |column| (run, column)))
-        {
-            cells.push(row, column, run.value.clone(), run.formula)?;
-            if run.span != (1, 1) {
-                let (bottom, right) =
-                    (row.saturating_add(run.span.0 - 1), column.saturating_add(run.span.1 - 1));
-                cells.merged.push(Area { top: row, left: column, bottom, right });
-            }
-        }
-    }
-    Ok(())
-}
-
-/// The cells of a row that are merged or not empty.
-fn read_row(xml: &mut Xml) -> Result<Vec<RepeatedCell>> {
-    let (mut runs, mut column) = (Vec::new(), 0u32);
-    loop {
-        match xml.next()?.ok_or_else(cut_short)? {
-            Node::Open(tag) if tag.name().ends_with("table-cell") => {
-                let columns = column..column.saturating_add(count(&tag, "number-columns-repeated"));
-                column = columns.end;
-                let span = (count(&tag, "number-rows-spanned"), count(&tag, "number-columns-spanned"));
-                let (stored, has_formula) = (Stored::of(&tag), tag.get("formula").is_some());
-                let shown = read_text(xml)?;
-                // A spreadsheet that calculates a formula also writes the text that it shows.
-                let formula = match has_formula {
-                    true if shown.is_empty() => Formula::Pending,
-                    true => Formula::Calculated,
-                    false => Formula::None,
-                };
-                let value = stored.value(shown.trim(), formula);
-                if !value.is_empty() || span != (1, 1) {
-                    runs.push(RepeatedCell { columns, value, formula, span });
+impl SheetReader<'_> {
+    fn read(mut self, xml: &mut Xml) -> Result<Grid> {
+        let mut next_row = 1u32;
+        loop {
+            match xml.next()?.ok_or_else(cut_short)? {
+                Node::Open(tag) if tag.name() == "table-row" => {
+                    let row = RepeatedRow {
+                        first: next_row,
+                        last: next_row.saturating_add(count(&tag, "number-rows-repeated") - 1),
+                        is_hidden: tag.get("visibility").is_some_and(|visibility| visibility != "visible"),
+                        has_sections: self.styles.has_sections(&tag, "default-cell-style-name"),
+                    };
+                    next_row = row.last.saturating_add(1);
+                    self.read_row(xml, &row)?;
                 }
+                Node::Open(tag) if tag.name() == "table-column" => {
+                    let has_sections =
+                        self.styles.has_sections(&tag, "default-cell-style-name") == Some(true);
+                    let added = (count(&tag, "number-columns-repeated") as usize).min(MAX_COLUMNS);
+                    self.column_formats
+                        .resize((self.column_formats.len() + added).min(MAX_COLUMNS), has_sections);
+                }
+                // A drawing may hold a table of its own.
+                Node::Open(tag) if tag.name() == "shapes" => xml.skip_element(),
+                Node::Close(end) if end.local_name().into_inner() == "table" => {
+                    return self.cells.into_grid();
+                }
+                _ => {}
             }
-            Node::Close(end) if end.local_name().into_inner() == "table-row" => return Ok(runs),
-            _ => {}
         }
+    }
+
+    fn read_row(&mut self, xml: &mut Xml, row: &RepeatedRow) -> Result<()> {
+        let mut next_column = 0u32;
+        let mut has_values = false;
+        loop {
+            let tag = match xml.next()?.ok_or_else(cut_short)? {
+                Node::Open(tag) if tag.name().ends_with("table-cell") => tag,
+                Node::Close(end) if end.local_name().into_inner() == "table-row" => break,
+                _ => continue,
+            };
+            let right = next_column.saturating_add(count(&tag, "number-columns-repeated") - 1);
+            let area = Area { top: row.first, left: next_column, bottom: row.last, right };
+            next_column = right.saturating_add(1);
+            let more_rows = count(&tag, "number-rows-spanned") - 1;
+            let more_columns = count(&tag, "number-columns-spanned") - 1;
+            let has_sections = self.styles.has_sections(&tag, "style-name").or(row.has_sections);
+            let has_sections = has_sections.or(self.column_formats.get(area.left as usize).copied());
+            let stored = Stored::of(&tag);
+            let has_formula = tag.get("formula").is_some();
+
+            let shown = read_text(xml, self.cells.budget)?;
+            // A spreadsheet that calculates a formula also writes the text that it shows.
+            let formula = match has_formula {
+                true if shown.is_empty() => Formula::Pending,
+                true => Formula::Calculated,
+                false => Formula::None,
+            };
+            let value = stored.value(shown.trim(), formula, has_sections == Some(true));
+            if !value.is_empty() {
+                if row.last == u32::MAX {
+                    return Err(too_many_rows());
+                }
+                has_values = true;
+                self.cells.fill(area, value, formula)?;
+            }
+            if more_rows > 0 || more_columns > 0 {
+                self.cells.merge_each(area, more_rows, more_columns)?;
+            }
+        }
+        if row.is_hidden && has_values {
+            (row.first..=row.last).try_for_each(|number| self.cells.hide_row(number))?;
+        }
+        Ok(())
     }
 }
 
@@ -154,9 +176,7 @@ impl Stored {
         let stored = match tag.get("value-type").as_deref() {
             Some("percentage") => number(Some(Unit::Percent)),
             Some("float" | "currency") => number(tag.get("currency").and_then(|code| Unit::parse(&code))),
-            Some("date") => {
-                text("date-value").map(|date| Stored::Date(date.replace("T00:00:00", "").replace('T', " ")))
-            }
+            Some("date") => text("date-value").map(Stored::Date),
             Some("time") => Some(Stored::Time),
             Some("boolean") => text("boolean-value").map(|truth| Stored::Text(truth.to_uppercase())),
             Some("string") => text("string-value").map(Stored::Text),
@@ -165,7 +185,7 @@ impl Stored {
         stored.unwrap_or(Stored::Nothing)
     }
 
-    fn value(self, shown: &str, formula: Formula) -> Value {
+    fn value(self, shown: &str, formula: Formula, has_sections: bool) -> Value {
         // Other programs store 0 for an error, which then shows only in the text. `###` is a narrow column.
         let is_error_name =
             (shown.starts_with('#') && shown.contains(char::is_alphabetic)) || shown.starts_with("Err:");
@@ -173,9 +193,9 @@ impl Stored {
             Stored::Error => Value::Error(shown.into()),
             Stored::Number(..) if is_error_name => Value::Error(shown.into()),
             _ if is_error_name && formula != Formula::None => Value::Error(shown.into()),
-            Stored::Number(float, unit) => Value::Number(float, markings(shown, float, unit)),
+            Stored::Number(float, unit) => Value::Number(float, markings(shown, float, unit, has_sections)),
             Stored::Text(text) => Value::Text(text.into()),
-            Stored::Date(text) => Value::Date(text.into()),
+            Stored::Date(text) => Value::iso_date(&text),
             Stored::Time => Value::Date(shown.into()),
             Stored::Nothing if formula == Formula::Pending => Value::Uncomputed,
             Stored::Nothing => Value::Text(shown.into()),
@@ -184,20 +204,19 @@ impl Stored {
 }
 
 /// What the `shown` text has beside the digits. A side is no sign if a minus is shown too: `-3.00 Cr` is in crores.
-fn markings(shown: &str, float: f64, unit: Option<Unit>) -> Markings {
+fn markings(shown: &str, float: f64, unit: Option<Unit>, has_sections: bool) -> Markings {
     let is_edge = |edge: char| edge.is_ascii_digit() || edge.is_whitespace() || "-−+(),'".contains(edge);
     let words =
         || shown.split(is_edge).map(|word| word.trim_start_matches('.')).filter(|word| !word.is_empty());
     let before_digits = shown.split(|next: char| next.is_ascii_digit()).next().unwrap_or("");
     let shows_minus = float < 0.0 && before_digits.contains(['-', '−', '(']);
-    Markings {
-        unit: unit.or_else(|| words().filter_map(Unit::parse).find(|&unit| unit != Unit::Percent)),
-        side: words().find_map(DebitOrCredit::parse).filter(|_| !shows_minus),
-    }
+    let unit = unit.or_else(|| words().filter_map(Unit::parse).find(|&unit| unit != Unit::Percent));
+    let side = if shows_minus { None } else { words().find_map(DebitOrCredit::parse) };
+    Markings::new(float, unit, side, has_sections)
 }
 
 /// The paragraphs of a cell, each after a line break, without its comments and drawings.
-fn read_text(xml: &mut Xml) -> Result<String> {
+fn read_text(xml: &mut Xml, budget: &mut Budget) -> Result<String> {
     let (mut text, mut depth, mut in_paragraph) = (String::new(), 0usize, false);
     loop {
         match xml.next()?.ok_or_else(cut_short)? {
@@ -207,7 +226,18 @@ fn read_text(xml: &mut Xml) -> Result<String> {
                 }
                 match tag.name() {
                     "p" | "h" | "line-break" if in_paragraph => text.push('\n'),
-                    "s" | "tab" if in_paragraph => text.push(' '),
+                    "tab" if in_paragraph => text.push('\t'),
+                    "s" if in_paragraph => {
+                        let spaces = count(&tag, "c");
+                        if spaces > MAX_SPACES {
+                            return Err(damaged(format_args!(
+                                "a cell has more than the limit of {MAX_SPACES} spaces in a row"
+                            )));
+                        }
+                        // The text is copied twice before it is charged as a cell.
+                        budget.spend_memory(3 * u64::from(spaces))?;
+                        text.extend(std::iter::repeat_n(' ', spaces as usize));
+                    }
                     _ => {}
                 }
                 depth += 1;
@@ -220,7 +250,7 @@ fn read_text(xml: &mut Xml) -> Result<String> {
     }
 }
 
-/// How many rows or columns an attribute gives: 1 by default.
+/// How many rows, columns or spaces an attribute gives: 1 by default.
 fn count(tag: &Tag, name: &str) -> u32 {
     tag.number::<u64>(name).map_or(1, |count| count.clamp(1, u32::MAX.into()) as u32)
 }

@@ -1,9 +1,12 @@
-//! The sheets of a workbook, which must keep within the limits together.
+//! The sheets of a workbook.
 
+use super::budget::Budget;
 use crate::error::Result;
 use crate::grid::Grid;
-use crate::limits::{MAX_CELLS, MAX_UNPACKED_BYTES, too_many_cells};
 use crate::names::find_by_name;
+
+/// What a sheet is charged, however empty it is. It allows tens of thousands of sheets, but not millions.
+const SHEET_BYTES: u64 = 4096;
 
 pub(crate) struct Sheet {
     pub(crate) name: String,
@@ -17,8 +20,6 @@ pub(crate) struct Workbook {
     pub(crate) sheets: Vec<Sheet>,
     /// The names of all the sheets.
     pub(crate) names: Vec<String>,
-    cells: usize,
-    text_bytes: usize,
 }
 
 /// A sheet as the workbook's index lists it. `place` says where its cells are; a chart has none.
@@ -33,30 +34,25 @@ impl Workbook {
     pub(super) fn of_listed<Place>(
         listed: Vec<Listed<Place>>,
         wanted: Option<&str>,
-        mut read_grid: impl FnMut(Place) -> Result<Grid>,
+        budget: &mut Budget,
+        mut read_grid: impl FnMut(Place, &mut Budget) -> Result<Grid>,
     ) -> Result<Workbook> {
-        let mut workbook = Workbook {
-            names: listed.iter().map(|sheet| sheet.name.clone()).collect(),
-            ..Workbook::default()
-        };
+        let names = listed.iter().map(|sheet| sheet.name.clone()).collect();
+        let mut workbook = Workbook { names, sheets: Vec::new() };
         let chosen = wanted.map(|wanted| workbook.position_of(wanted)).transpose()?;
         for (position, Listed { name, hidden, place }) in listed.into_iter().enumerate() {
-            if let Some(place) = place.filter(|_| chosen.is_none_or(|chosen| chosen == position)) {
-                workbook.add(Sheet { name, hidden, grid: read_grid(place)? })?;
+            if let Some(place) = place
+                && chosen.is_none_or(|chosen| chosen == position)
+            {
+                workbook.add(Sheet { name, hidden, grid: read_grid(place, budget)? }, budget)?;
             }
         }
         Ok(workbook)
     }
 
-    pub(super) fn add(&mut self, sheet: Sheet) -> Result<()> {
-        let (cells, text_bytes) = sheet.grid.size();
-        self.cells += cells + sheet.grid.hidden_rows.len() + sheet.grid.covered.len();
-        self.text_bytes += text_bytes;
-        if self.cells > MAX_CELLS || self.text_bytes > MAX_UNPACKED_BYTES {
-            return Err(too_many_cells());
-        }
+    pub(super) fn add(&mut self, sheet: Sheet, budget: &mut Budget) -> Result<()> {
         self.sheets.push(sheet);
-        Ok(())
+        budget.spend_memory(SHEET_BYTES)
     }
 
     pub(super) fn position_of(&self, wanted: &str) -> Result<usize> {

@@ -7,6 +7,7 @@
 use std::rc::Rc;
 
 use super::biff::{Length, Record, Records, Strings, f64_at, u16_at, u32_at};
+use super::budget::Budget;
 use super::cells::{Area, Cells, Formula, Value};
 use super::compound::{CompoundFile, SIGNATURE};
 use super::faults::{cut_short, damaged, not_a_workbook, password_protected, unsupported};
@@ -61,6 +62,8 @@ struct Globals {
     version: u8,
     strings: Strings,
     styles: Styles,
+    /// The number formats so far. Before version 5, this count is the id of the next.
+    format_count: u32,
     shared_strings: Vec<Rc<str>>,
     /// Each sheet, with the offset of its records.
     listed: Vec<Listed<usize>>,
@@ -68,7 +71,7 @@ struct Globals {
     was_calculated: bool,
 }
 
-pub(super) fn read(bytes: &[u8], wanted: Option<&str>) -> Result<Workbook> {
+pub(super) fn read(bytes: &[u8], wanted: Option<&str>, budget: &mut Budget) -> Result<Workbook> {
     let unpacked = bytes.starts_with(&SIGNATURE).then(|| workbook_stream(bytes)).transpose()?;
     let stream = unpacked.as_deref().unwrap_or(bytes);
     let mut globals = Globals::read(stream)?;
@@ -79,11 +82,11 @@ pub(super) fn read(bytes: &[u8], wanted: Option<&str>) -> Result<Workbook> {
     if starts.windows(2).any(|pair| pair[0] == pair[1]) {
         return Err(damaged("two sheets start in one place"));
     }
-    Workbook::of_listed(listed, wanted, |start| {
+    Workbook::of_listed(listed, wanted, budget, |start, budget| {
         let end = starts
             .get(starts.partition_point(|&other| other <= start))
             .map_or(stream.len(), |&next| next.min(stream.len()));
-        globals.read_grid(stream.get(start..end).ok_or_else(cut_short)?)
+        globals.read_grid(stream.get(start..end).ok_or_else(cut_short)?, budget)
     })
 }
 
@@ -126,14 +129,19 @@ impl Globals {
         };
         let strings =
             if version == 8 { Strings::Unicode } else { Strings::CodePage(encoding_rs::WINDOWS_1252) };
-        let (shared_strings, listed, was_calculated) = Default::default();
-        let mut globals =
-            Globals { version, strings, styles: Styles::new(), shared_strings, listed, was_calculated };
-        let mut formats = 0;
+        let mut globals = Globals {
+            version,
+            strings,
+            styles: Styles::new(),
+            format_count: 0,
+            shared_strings: Vec::new(),
+            listed: Vec::new(),
+            was_calculated: false,
+        };
         for_each_record(stream, |record| match record.kind {
             // Every kind of encryption, the old XOR one too, starts with this record.
             kind::FILE_PASS => Err(password_protected()),
-            _ => globals.add(record, &mut formats).ok_or_else(short_record),
+            _ => globals.add(record).ok_or_else(short_record),
         })?;
         match u16_at(first.content, 2) {
             Some(WORKBOOK) => {}
@@ -145,8 +153,8 @@ impl Globals {
         Ok(globals)
     }
 
-    /// `formats` counts the number formats so far. Before version 5, that count is their id.
-    fn add(&mut self, mut record: Record, formats: &mut u32) -> Option<()> {
+    /// `None` if the record is too short.
+    fn add(&mut self, mut record: Record) -> Option<()> {
         let content = record.content;
         match record.kind {
             kind::CODE_PAGE if self.version < 8 => {
@@ -155,24 +163,19 @@ impl Globals {
             kind::DATE_1904 => self.styles.counts_from_1904 = u16_at(content, 0)? == 1,
             kind::RECALCULATION_ID => self.was_calculated = true,
             kind::FORMAT | kind::FORMAT_2 => {
-                let id = if self.version >= 5 && record.kind == kind::FORMAT {
-                    u16_at(content, 0)?.into()
-                } else {
-                    *formats
-                };
-                let (at, length) = (
-                    if record.kind == kind::FORMAT { 2 } else { 0 },
-                    if self.version == 8 { Length::Word } else { Length::Byte },
-                );
-                self.styles.define_format(id, &record.string_at(at, length, self.strings)?);
-                *formats += 1;
+                let has_id = self.version >= 5 && record.kind == kind::FORMAT;
+                let id = if has_id { u16_at(content, 0)?.into() } else { self.format_count };
+                let at = if record.kind == kind::FORMAT { 2 } else { 0 };
+                let length = if self.version == 8 { Length::Word } else { Length::Byte };
+                self.styles.define_format(id, &record.partial_string_at(at, length, self.strings));
+                self.format_count += 1;
             }
             kind::STYLE => self.styles.format_ids.push(u16_at(content, 2)?.into()),
             kind::STYLE_3 | kind::STYLE_4 => self.styles.format_ids.push((*content.get(1)?).into()),
             kind::BOUND_SHEET => {
                 let (start, hidden, is_worksheet) =
                     (u32_at(content, 0)? as usize, content.get(4)? & 3 != 0, *content.get(5)? == 0);
-                let name = record.string_at(6, Length::Byte, self.strings)?;
+                let name = record.partial_string_at(6, Length::Byte, self.strings);
                 self.listed.push(Listed { name, hidden, place: is_worksheet.then_some(start) });
             }
             kind::SHARED_STRINGS => {
@@ -186,17 +189,12 @@ impl Globals {
         Some(())
     }
 
-    fn read_grid(&self, stream: &[u8]) -> Result<Grid> {
-        let mut sheet =
-            SheetReader { globals: self, cells: Cells::default(), found: Vec::new(), awaits_text: None };
+    fn read_grid(&self, stream: &[u8], budget: &mut Budget) -> Result<Grid> {
+        let mut sheet = SheetReader { globals: self, cells: Cells::new(budget), awaits_text: None };
         let mut is_uncalculated = false;
         for_each_record(stream, |record| {
             is_uncalculated |= record.kind == kind::UNCALCULATED;
-            sheet.add(&record).ok_or_else(short_record)?;
-            sheet.found.drain(..).try_for_each(|(row, column, value, formula)| {
-                sheet.cells.push(row, column, value, formula)
-            })?;
-            sheet.cells.reserve(0)
+            sheet.add(&record)
         })?;
         if is_uncalculated {
             sheet.cells.doubt_formulas();
@@ -207,107 +205,126 @@ impl Globals {
 
 struct SheetReader<'a> {
     globals: &'a Globals,
-    cells: Cells,
-    /// The cells of the last record.
-    found: Vec<(u32, u32, Value, Formula)>,
+    cells: Cells<'a>,
     /// The place of a formula whose text follows in a record of its own.
     awaits_text: Option<(u32, u32)>,
 }
 
+/// The row from 1 and the column from 0, with which the record of a cell or of a row starts.
+fn place_of(content: &[u8]) -> Result<(u32, u32)> {
+    let (row, column) = u16_at(content, 0).zip(u16_at(content, 2)).ok_or_else(short_record)?;
+    Ok((u32::from(row) + 1, column.into()))
+}
+
 impl SheetReader<'_> {
-    /// `None` if the record is too short, or names a string that does not exist.
-    fn add(&mut self, record: &Record) -> Option<()> {
+    fn add(&mut self, record: &Record) -> Result<()> {
         /// In the flags of a row.
         const IS_HIDDEN: u16 = 0x20;
-        let (Globals { styles, strings, shared_strings, .. }, content) = (self.globals, record.content);
-        // A cell's record starts with its row, its column and its style.
-        let place = u16_at(content, 0)
-            .zip(u16_at(content, 2))
-            .map(|(row, column)| (u32::from(row) + 1, u32::from(column)));
-        let styled = |float, at| Some(styles.value(float, u16_at(content, at)?.into()));
-        let value = match record.kind {
-            kind::NUMBER => styled(f64_at(content, 6)?, 4)?,
-            kind::RK => styled(packed_number(u32_at(content, 6)?), 4)?,
-            kind::LABEL | kind::RICH_LABEL => {
-                Value::Text(record.string_at(6, Length::Word, *strings)?.into())
+        let content = record.content;
+        match record.kind {
+            kind::NUMBER
+            | kind::RK
+            | kind::LABEL
+            | kind::RICH_LABEL
+            | kind::SHARED_LABEL
+            | kind::BOOL_ERR
+            | kind::INTEGER_2
+            | kind::NUMBER_2
+            | kind::LABEL_2
+            | kind::BOOL_ERR_2 => {
+                let (row, column) = place_of(content)?;
+                self.cells.push(row, column, self.value(record).ok_or_else(short_record)?, Formula::None)?;
             }
-            kind::SHARED_LABEL => Value::Text(shared_strings.get(u32_at(content, 6)? as usize)?.clone()),
-            kind::BOOL_ERR => boolean_or_error(content.get(6..8)?),
-            kind::INTEGER_2 => self.number_2(u16_at(content, 7)?.into(), content)?,
-            kind::NUMBER_2 => self.number_2(f64_at(content, 7)?, content)?,
-            kind::LABEL_2 => Value::Text(record.string_at(7, Length::Byte, *strings)?.into()),
-            kind::BOOL_ERR_2 => boolean_or_error(content.get(7..9)?),
-            kind::FORMULA | kind::FORMULA_3 | kind::FORMULA_4 => return self.add_formula(record, place?),
+            kind::FORMULA | kind::FORMULA_3 | kind::FORMULA_4 => {
+                let (row, column) = place_of(content)?;
+                match self.formula(record).ok_or_else(short_record)? {
+                    (Some(value), formula) => self.cells.push(row, column, value, formula)?,
+                    (None, _) => self.awaits_text = Some((row, column)),
+                }
+            }
             kind::STRING | kind::STRING_2 => {
-                let text = record.string_at(
-                    0,
-                    if record.kind == kind::STRING { Length::Word } else { Length::Byte },
-                    *strings,
-                )?;
-                let formula = self.text_formula();
-                self.found.extend(
-                    self.awaits_text
-                        .take()
-                        .map(|(row, column)| (row, column, Value::Text(text.into()), formula)),
-                );
-                return Some(());
+                let length = if record.kind == kind::STRING { Length::Word } else { Length::Byte };
+                let text = record.string_at(0, length, self.globals.strings).ok_or_else(short_record)?;
+                if let Some((row, column)) = self.awaits_text.take() {
+                    self.cells.push(row, column, Value::Text(text.into()), self.text_formula())?;
+                }
             }
             kind::MUL_RK => {
-                let (row, first) = place?;
-                for (column, at) in (first..).zip((4..content.len().saturating_sub(7)).step_by(6)) {
-                    self.found.push((
-                        row,
-                        column,
-                        styled(packed_number(u32_at(content, at + 2)?), at)?,
-                        Formula::None,
-                    ));
+                // A style and a number for each cell, and then the last column.
+                let (row, first) = place_of(content)?;
+                let cells = content.get(4..content.len() - 2).unwrap_or_default();
+                for (column, cell) in (first..).zip(cells.chunks_exact(6)) {
+                    let value = u32_at(cell, 2).and_then(|bits| self.styled(packed_number(bits), cell, 0));
+                    self.cells.push(row, column, value.ok_or_else(short_record)?, Formula::None)?;
                 }
-                return Some(());
             }
-            kind::ROW => {
-                let is_hidden = u16_at(content, 12).is_some_and(|flags| flags & IS_HIDDEN != 0);
-                self.cells.hidden_rows.extend(is_hidden.then_some(u64::from(place?.0)));
-                return Some(());
+            kind::ROW if u16_at(content, 12).is_some_and(|flags| flags & IS_HIDDEN != 0) => {
+                self.cells.hide_row(place_of(content)?.0)?;
             }
             kind::MERGED_CELLS => {
-                for area in content.get(2..)?.chunks_exact(8) {
+                for area in content.get(2..).ok_or_else(short_record)?.chunks_exact(8) {
                     let [top, bottom, left, right] =
                         [0, 2, 4, 6].map(|at| u16_at(area, at).map_or(0, u32::from));
-                    self.cells.merged.push(Area { top: top + 1, left, bottom: bottom + 1, right });
+                    self.cells.merge(Area { top: top + 1, left, bottom: bottom + 1, right })?;
                 }
-                return Some(());
             }
-            _ => return Some(()),
-        };
-        self.found.push((place?.0, place?.1, value, Formula::None));
-        Some(())
+            _ => {}
+        }
+        Ok(())
     }
 
-    fn add_formula(&mut self, record: &Record, (row, column): (u32, u32)) -> Option<()> {
-        /// The flags "always calculate" and "calculate on load".
-        const ASKS_FOR_CALCULATION: u8 = 0b11;
-        let (content, is_version_2) =
-            (record.content, self.globals.version == 2 && record.kind == kind::FORMULA);
+    /// The value of a cell that is no formula. `None` if the record is too short, or names a string that does
+    /// not exist. The value follows the row, the column and the style.
+    fn value(&self, record: &Record) -> Option<Value> {
+        let Globals { strings, shared_strings, .. } = self.globals;
+        let content = record.content;
+        match record.kind {
+            kind::NUMBER => self.styled(f64_at(content, 6)?, content, 4),
+            kind::RK => self.styled(packed_number(u32_at(content, 6)?), content, 4),
+            kind::LABEL | kind::RICH_LABEL => {
+                Some(Value::Text(record.string_at(6, Length::Word, *strings)?.into()))
+            }
+            kind::SHARED_LABEL => {
+                Some(Value::Text(shared_strings.get(u32_at(content, 6)? as usize)?.clone()))
+            }
+            kind::BOOL_ERR => Some(boolean_or_error(content.get(6..8)?)),
+            kind::INTEGER_2 => self.number_2(u16_at(content, 7)?.into(), content),
+            kind::NUMBER_2 => self.number_2(f64_at(content, 7)?, content),
+            kind::LABEL_2 => Some(Value::Text(record.string_at(7, Length::Byte, *strings)?.into())),
+            kind::BOOL_ERR_2 => Some(boolean_or_error(content.get(7..9)?)),
+            _ => None,
+        }
+    }
+
+    /// A formula's result, unless that is a text in the next record, and how far it can be trusted.
+    fn formula(&self, record: &Record) -> Option<(Option<Value>, Formula)> {
+        const ALWAYS_CALCULATE: u8 = 1;
+        const CALCULATE_ON_LOAD: u8 = 2;
+        let content = record.content;
+        let is_version_2 = self.globals.version == 2 && record.kind == kind::FORMULA;
         let at = if is_version_2 { 7 } else { 6 };
-        let formula = if content.get(at + 8)? & ASKS_FOR_CALCULATION == 0 {
-            Formula::Calculated
-        } else {
-            Formula::Pending
+        let flags = content.get(at + 8)?;
+        let formula = match (flags & CALCULATE_ON_LOAD != 0, flags & ALWAYS_CALCULATE != 0) {
+            (false, _) => Formula::Calculated,
+            (true, false) => Formula::Pending,
+            (true, true) if self.globals.was_calculated => Formula::Calculated,
+            (true, true) => Formula::Volatile,
         };
         // A result that is no number is coded in the bits of a NaN.
-        let (value, formula) = match *content.get(at..at + 8)? {
-            [0, .., 0xff, 0xff] => {
-                self.awaits_text = Some((row, column));
-                return Some(());
-            }
-            [1, _, truth, .., 0xff, 0xff] => (Value::boolean(truth != 0), formula),
-            [2, _, code, .., 0xff, 0xff] => (boolean_or_error(&[code, 1]), formula),
-            [.., 0xff, 0xff] => (Value::Text("".into()), self.text_formula()),
-            _ if is_version_2 => (self.number_2(f64_at(content, at)?, content)?, formula),
-            _ => (self.globals.styles.value(f64_at(content, at)?, u16_at(content, 4)?.into()), formula),
+        let value = match *content.get(at..at + 8)? {
+            [0, .., 0xff, 0xff] => return Some((None, formula)),
+            [1, _, truth, .., 0xff, 0xff] => Value::boolean(truth != 0),
+            [2, _, code, .., 0xff, 0xff] => boolean_or_error(&[code, 1]),
+            [.., 0xff, 0xff] => return Some((Some(Value::Text("".into())), self.text_formula())),
+            _ if is_version_2 => self.number_2(f64_at(content, at)?, content)?,
+            _ => self.styled(f64_at(content, at)?, content, 4)?,
         };
-        self.found.push((row, column, value, formula));
-        Some(())
+        Some((Some(value), formula))
+    }
+
+    /// The value of a number whose style stands at this offset.
+    fn styled(&self, float: f64, content: &[u8], at: usize) -> Option<Value> {
+        Some(self.globals.styles.value(float, u16_at(content, at)?.into()))
     }
 
     /// xlwt and its like store an empty text for every formula, and set no flag.

@@ -3,13 +3,13 @@
 use std::collections::HashMap;
 
 use super::archive::Archive;
+use super::budget::Budget;
 use super::faults::{damaged, not_a_workbook};
 use super::sheets::{Listed, Workbook};
 use super::styles::Styles;
-use super::xlsx_sheet::{Shared, read_grid, read_string};
+use super::xlsx_sheet::{Shared, read_grid, read_string, unescaped};
 use super::xml::{Node, Xml};
 use crate::error::Result;
-use crate::limits::{MAX_CELLS, too_many_cells};
 
 pub(super) const USUAL_MAIN_PART: &str = "xl/workbook.xml";
 
@@ -20,7 +20,7 @@ struct Relationship {
     part: String,
 }
 
-pub(super) fn read(archive: &mut Archive, wanted: Option<&str>) -> Result<Workbook> {
+pub(super) fn read(archive: &mut Archive, wanted: Option<&str>, budget: &mut Budget) -> Result<Workbook> {
     let main = linked_part(archive, "", "officeDocument", USUAL_MAIN_PART)?
         .ok_or_else(|| damaged("it lacks its list of sheets"))?;
     let links = relationships(archive, &main)?;
@@ -32,7 +32,7 @@ pub(super) fn read(archive: &mut Archive, wanted: Option<&str>) -> Result<Workbo
             let link = tag.get("id").and_then(|id| links.get(&*id)).filter(|link| link.kind == "worksheet");
             let hidden = tag.get("state").is_some_and(|state| state != "visible");
             listed.push(Listed {
-                name: tag.get("name").unwrap_or_default().into(),
+                name: unescaped(tag.get("name").unwrap_or_default().into()),
                 hidden,
                 place: link.map(|link| &link.part),
             });
@@ -53,9 +53,9 @@ pub(super) fn read(archive: &mut Archive, wanted: Option<&str>) -> Result<Workbo
         read_styles(archive.xml(&part)?, &mut shared.styles)?;
     }
     if let Some(part) = linked_part(archive, &main, "sharedStrings", "xl/sharedStrings.xml")? {
-        read_strings(archive.xml(&part)?, &mut shared)?;
+        read_strings(archive.xml(&part)?, &mut shared, budget)?;
     }
-    Workbook::of_listed(listed, wanted, |part| read_grid(archive.xml(part)?, &shared))
+    Workbook::of_listed(listed, wanted, budget, |part, budget| read_grid(archive.xml(part)?, &shared, budget))
 }
 
 /// The part that `source` links to in this way, or else the one with the `usual` name, if it exists.
@@ -127,12 +127,12 @@ fn read_styles(mut xml: Xml, styles: &mut Styles) -> Result<()> {
     Ok(())
 }
 
-fn read_strings(mut xml: Xml, shared: &mut Shared) -> Result<()> {
+fn read_strings(mut xml: Xml, shared: &mut Shared, budget: &mut Budget) -> Result<()> {
+    /// What a shared string takes besides its text: a pointer, two counts and the allocator's share.
+    const STRING_BYTES: u64 = 48;
     while let Some(node) = xml.next()? {
         if matches!(node, Node::Open(tag) if tag.name() == "si") {
-            if shared.strings.len() == MAX_CELLS {
-                return Err(too_many_cells());
-            }
+            budget.spend_memory(STRING_BYTES)?;
             shared.strings.push(read_string(&mut xml)?.into());
         }
     }

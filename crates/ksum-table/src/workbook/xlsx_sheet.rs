@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
+use super::budget::Budget;
 use super::cells::{Area, Cells, Formula, Value};
-use super::faults::{cut_short, damaged};
+use super::faults::{cut_short, damaged, too_many_rows};
 use super::styles::Styles;
 use super::xml::{Node, Tag, Xml};
 use crate::error::Result;
@@ -36,70 +37,125 @@ enum CellType {
 
 /// What stands inside a cell's element.
 #[derive(Default)]
-struct Content {
+struct CellContent {
     stored: Option<String>,
     has_formula: bool,
     /// The cells that an array formula fills. Only the first of them holds the formula.
     array: Option<Area>,
 }
 
-pub(super) fn read_grid(mut xml: Xml, shared: &Shared) -> Result<Grid> {
-    let (mut cells, mut arrays) = (Cells::default(), Vec::<Area>::new());
-    let (mut row, mut next_column, mut is_complete, mut asks) =
-        (0u32, 0u32, false, shared.asks_for_calculation);
+/// Goes through a sheet's rows and cells.
+struct SheetReader<'a> {
+    shared: &'a Shared,
+    cells: Cells<'a>,
+    /// The array formulas that reach the current row.
+    arrays: Vec<Area>,
+    /// The place of the next cell that does not give its own.
+    row: u32,
+    next_column: u32,
+    /// Whether the row's element gave its number. If not, its cells may.
+    is_row_numbered: bool,
+    is_row_hidden: bool,
+    asks_for_calculation: bool,
+}
+
+pub(super) fn read_grid(mut xml: Xml, shared: &Shared, budget: &mut Budget) -> Result<Grid> {
+    let mut sheet = SheetReader {
+        shared,
+        cells: Cells::new(budget),
+        arrays: Vec::new(),
+        row: 0,
+        next_column: 0,
+        is_row_numbered: false,
+        is_row_hidden: false,
+        asks_for_calculation: shared.asks_for_calculation,
+    };
+    let mut is_complete = false;
     while let Some(node) = xml.next()? {
-        let tag = match node {
-            Node::Open(tag) => tag,
-            Node::Close(end) => {
-                is_complete |= end.local_name().into_inner() == "worksheet";
-                continue;
-            }
-            _ => continue,
-        };
-        match tag.name() {
-            "row" => {
-                // A number such as `2.0` occurs too.
-                (row, next_column) =
-                    (tag.number::<f64>("r").map_or(row.saturating_add(1), |number| number as u32), 0);
-                cells.hidden_rows.extend(
-                    (tag.is_set("hidden") || tag.number("ht") == Some(0.0)).then_some(u64::from(row)),
-                );
-                arrays.retain(|area| area.bottom >= row);
-                cells.reserve(0)?;
-            }
-            "c" => {
-                let (row, column) = tag.get("r").and_then(|name| place(&name)).unwrap_or((row, next_column));
-                let (cell_type, style) = (CellType::of(&tag), tag.number("s").unwrap_or(0));
-                next_column = column.saturating_add(1);
-                let mut content = read_content(&mut xml)?;
-                arrays.extend(content.array.filter(|_| arrays.len() < MAX_OPEN_ARRAYS));
-                content.has_formula |= arrays.iter().any(|area| area.contains(row, column));
-                let formula = match content.has_formula {
-                    true if asks => Formula::Pending,
-                    true => Formula::Calculated,
-                    false => Formula::None,
-                };
-                match (value(&content, cell_type, style, shared)?, content.array) {
-                    (Some(Value::Uncomputed), Some(area)) => mark_uncomputed(area, &mut cells)?,
-                    (Some(value), _) if !value.is_empty() => cells.push(row, column, value, formula)?,
-                    _ => {}
+        match node {
+            Node::Open(tag) => match tag.name() {
+                "row" => sheet.start_row(&tag)?,
+                "c" => {
+                    let place = sheet.place_of_cell(&tag);
+                    let cell_type = CellType::of(&tag);
+                    let style = tag.number("s").unwrap_or(0);
+                    sheet.add_cell(place, cell_type, style, read_content(&mut xml)?)?;
                 }
-            }
-            "mergeCell" => {
-                cells.merged.extend(tag.get("ref").and_then(|name| area(&name)));
-                cells.reserve(0)?;
-            }
-            "sheetCalcPr" if tag.is_set("fullCalcOnLoad") && !asks => {
-                asks = true;
-                cells.doubt_formulas();
-            }
+                "mergeCell" => {
+                    if let Some(area) = tag.get("ref").and_then(|name| area(&name)) {
+                        sheet.cells.merge(area)?;
+                    }
+                }
+                "sheetCalcPr" if tag.is_set("fullCalcOnLoad") && !sheet.asks_for_calculation => {
+                    sheet.asks_for_calculation = true;
+                    sheet.cells.doubt_formulas();
+                }
+                _ => {}
+            },
+            Node::Close(end) => is_complete |= end.local_name().into_inner() == "worksheet",
             _ => {}
         }
     }
     if !is_complete {
         return Err(cut_short());
     }
-    cells.into_grid()
+    sheet.cells.into_grid()
+}
+
+impl SheetReader<'_> {
+    fn start_row(&mut self, tag: &Tag) -> Result<()> {
+        // A number such as `2.0` occurs too.
+        let number = tag.number::<f64>("r");
+        self.row = number.map_or(self.row.saturating_add(1), |number| number as u32);
+        if self.row == u32::MAX {
+            return Err(too_many_rows());
+        }
+        self.next_column = 0;
+        self.is_row_numbered = number.is_some();
+        self.is_row_hidden = tag.is_set("hidden") || tag.number("ht") == Some(0.0);
+        self.arrays.retain(|area| area.bottom >= self.row);
+        Ok(())
+    }
+
+    fn place_of_cell(&mut self, tag: &Tag) -> (u32, u32) {
+        let (row, column) =
+            tag.get("r").and_then(|name| place(&name)).unwrap_or((self.row, self.next_column));
+        if !self.is_row_numbered {
+            self.row = row;
+        }
+        self.next_column = column.saturating_add(1);
+        (row, column)
+    }
+
+    fn add_cell(
+        &mut self,
+        (row, column): (u32, u32),
+        cell_type: CellType,
+        style: usize,
+        mut content: CellContent,
+    ) -> Result<()> {
+        if self.is_row_hidden {
+            self.cells.hide_row(row)?;
+        }
+        if self.arrays.len() < MAX_OPEN_ARRAYS {
+            self.arrays.extend(content.array);
+        }
+        content.has_formula |= self.arrays.iter().any(|area| area.contains(row, column));
+        let formula = match content.has_formula {
+            true if self.asks_for_calculation => Formula::Pending,
+            true => Formula::Calculated,
+            false => Formula::None,
+        };
+        match (value(&content, cell_type, style, self.shared)?, content.array) {
+            // The file leaves out the other cells of an array formula that has no values.
+            (Some(Value::Uncomputed), Some(area)) => {
+                let bottom = area.bottom.min(area.top.saturating_add(MAX_MARKED_ROWS));
+                self.cells.fill(Area { bottom, ..area }, Value::Uncomputed, Formula::Pending)
+            }
+            (Some(value), _) if !value.is_empty() => self.cells.push(row, column, value, formula),
+            _ => Ok(()),
+        }
+    }
 }
 
 impl CellType {
@@ -115,15 +171,17 @@ impl CellType {
     }
 }
 
-fn read_content(xml: &mut Xml) -> Result<Content> {
-    let (mut content, mut in_value) = (Content::default(), false);
+fn read_content(xml: &mut Xml) -> Result<CellContent> {
+    let (mut content, mut in_value) = (CellContent::default(), false);
     loop {
         match xml.next()?.ok_or_else(cut_short)? {
             Node::Open(tag) => match tag.name() {
                 "f" => {
                     content.has_formula = true;
                     let is_array = matches!(tag.get("t").as_deref(), Some("array" | "dataTable"));
-                    content.array = tag.get("ref").filter(|_| is_array).and_then(|name| area(&name));
+                    if is_array {
+                        content.array = tag.get("ref").and_then(|name| area(&name));
+                    }
                 }
                 "v" => {
                     content.stored.get_or_insert_default();
@@ -134,13 +192,16 @@ fn read_content(xml: &mut Xml) -> Result<Content> {
             },
             Node::Text(text) if in_value => content.stored.get_or_insert_default().push_str(&text),
             Node::Close(end) if end.local_name().into_inner() == "c" => return Ok(content),
-            Node::Close(_) => in_value = false,
+            Node::Close(_) if in_value => {
+                content.stored = content.stored.map(unescaped);
+                in_value = false;
+            }
             _ => {}
         }
     }
 }
 
-fn value(content: &Content, cell_type: CellType, style: usize, shared: &Shared) -> Result<Option<Value>> {
+fn value(content: &CellContent, cell_type: CellType, style: usize, shared: &Shared) -> Result<Option<Value>> {
     let stored = content.stored.as_deref().map(str::trim);
     // A formula may well give the empty text.
     let Some(stored) = stored.filter(|stored| !stored.is_empty() || cell_type == CellType::String) else {
@@ -158,16 +219,9 @@ fn value(content: &Content, cell_type: CellType, style: usize, shared: &Shared) 
         CellType::String if content.has_formula && stored == "0" => shared.styles.value(0.0, style),
         CellType::String => Value::Text(stored.into()),
         CellType::Boolean => Value::boolean(stored != "0" && stored != "false"),
-        CellType::Date => Value::Date(stored.trim_end_matches('Z').trim_end_matches("T00:00:00").into()),
+        CellType::Date => Value::iso_date(stored),
         CellType::Error => Value::Error(stored.into()),
     }))
-}
-
-/// The file leaves out the other cells of an array formula that has no values.
-fn mark_uncomputed(area: Area, cells: &mut Cells) -> Result<()> {
-    let rows = area.top..=area.bottom.min(area.top.saturating_add(MAX_MARKED_ROWS));
-    let mut places = rows.flat_map(|row| (area.left..=area.right).map(move |column| (row, column)));
-    places.try_for_each(|(row, column)| cells.push(row, column, Value::Uncomputed, Formula::Pending))
 }
 
 /// The text of the element that has just opened, without its phonetic hints.
@@ -187,17 +241,26 @@ pub(super) fn read_string(xml: &mut Xml) -> Result<String> {
     }
 }
 
-/// Replaces codes such as `_x000D_` by their characters.
-fn unescaped(text: String) -> String {
-    let Some(first) = text.find("_x") else { return text };
-    let (mut plain, mut rest) = (String::from(&text[..first]), &text[first..]);
-    while let Some(next) = rest.chars().next() {
-        let code = rest.get(..7).and_then(|code| code.strip_prefix("_x")?.strip_suffix('_'));
-        let coded = code.and_then(|digits| char::from_u32(u32::from_str_radix(digits, 16).ok()?));
-        plain.push(coded.unwrap_or(next));
-        rest = &rest[if coded.is_some() { 7 } else { next.len_utf8() }..];
+/// Replaces codes such as `_x000D_` by their characters. Each is a unit of UTF-16, so a character may take two.
+pub(super) fn unescaped(text: String) -> String {
+    const CODE_BYTES: usize = "_x000D_".len();
+    if !text.contains("_x") {
+        return text;
     }
-    plain
+    let mut units = Vec::new();
+    let mut rest = text.as_str();
+    while let Some(next) = rest.chars().next() {
+        let digits = rest.get(..CODE_BYTES).and_then(|code| code.strip_prefix("_x")?.strip_suffix('_'));
+        let digits = digits.filter(|digits| !digits.starts_with('+'));
+        if let Some(unit) = digits.and_then(|digits| u16::from_str_radix(digits, 16).ok()) {
+            units.push(unit);
+            rest = &rest[CODE_BYTES..];
+        } else {
+            units.extend_from_slice(next.encode_utf16(&mut [0; 2]));
+            rest = &rest[next.len_utf8()..];
+        }
+    }
+    String::from_utf16_lossy(&units)
 }
 
 /// The row from 1 and the column from 0 of a name such as `B7`.

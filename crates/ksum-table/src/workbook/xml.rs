@@ -18,6 +18,8 @@ const DECLARATION_BYTES: u64 = 128;
 pub(super) struct Xml<'a> {
     reader: Reader<Box<dyn BufRead + 'a>>,
     buffer: Vec<u8>,
+    /// How many elements are open, from the one that is being skipped inwards.
+    skipped_depth: usize,
 }
 
 pub(super) enum Node<'a> {
@@ -43,13 +45,24 @@ impl<'a> Xml<'a> {
         };
         let mut reader = Reader::from_reader(source);
         reader.config_mut().expand_empty_elements = true;
-        Ok(Xml { reader, buffer: Vec::new() })
+        Ok(Xml { reader, buffer: Vec::new(), skipped_depth: 0 })
     }
 
     pub(super) fn next(&mut self) -> Result<Option<Node<'_>>> {
         self.buffer.clear();
         Ok(Some(match self.reader.read_event_into(&mut self.buffer).map_err(damaged)? {
             Event::Eof => return Ok(None),
+            // `mc:AlternateContent` has the same content for each extension that a reader may know, as a
+            // `Choice`, and then as a `Fallback` for the others (ECMA-376, part 3). Only one may count.
+            Event::Start(start) if self.skipped_depth > 0 || start.local_name().into_inner() == "Choice" => {
+                self.skipped_depth += 1;
+                Node::Other
+            }
+            Event::End(_) if self.skipped_depth > 0 => {
+                self.skipped_depth -= 1;
+                Node::Other
+            }
+            _ if self.skipped_depth > 0 => Node::Other,
             Event::Start(start) => Node::Open(Tag(start)),
             Event::End(end) => Node::Close(end),
             Event::Text(text) => Node::Text(text.xml10_content()),
@@ -62,6 +75,11 @@ impl<'a> Xml<'a> {
             }),
             _ => Node::Other,
         }))
+    }
+
+    /// Passes over the rest of the element that has just opened.
+    pub(super) fn skip_element(&mut self) {
+        self.skipped_depth = 1;
     }
 
     /// Calls `visit` for each opening tag.

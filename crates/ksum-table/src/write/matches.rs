@@ -34,6 +34,7 @@ impl<'a> MatchWriter<'a> {
 
 impl<'a, W: Write> MatchWriter<'a, W> {
     /// Starts the sheet `Matches`. The `extra_columns` follow those of the values.
+    #[doc(hidden)]
     pub fn new(writer: TableWriter<W>, values: &'a Values, extra_columns: &[&str]) -> Result<Self, Error> {
         let mut writer = writer.byte_order_mark(!values.table().is_ascii());
         let names = ["solution", "row"].into_iter().chain(values.column_names());
@@ -50,6 +51,7 @@ impl<'a, W: Write> MatchWriter<'a, W> {
     }
 
     /// Like [`MatchWriter::write`]. `extra` gives the extra columns for each position in `indices`.
+    #[doc(hidden)]
     pub fn write_with<'f>(
         &mut self,
         indices: &[usize],
@@ -76,6 +78,7 @@ impl<'a, W: Write> MatchWriter<'a, W> {
     }
 
     /// Gives the writer back, to add more sheets and to finish it.
+    #[doc(hidden)]
     pub fn into_writer(self) -> TableWriter<W> {
         self.writer
     }

@@ -108,6 +108,7 @@ impl<W: Write> TableWriter<W> {
     }
 
     /// The format that is written.
+    #[doc(hidden)]
     pub fn format(&self) -> OutputFormat {
         if matches!(self.sink, Sink::Csv { .. }) { OutputFormat::Csv } else { OutputFormat::Xlsx }
     }
@@ -129,6 +130,7 @@ impl<W: Write> TableWriter<W> {
     }
 
     /// Starts a sheet with no header, such as one of labels and values.
+    #[doc(hidden)]
     pub fn start_plain_sheet(&mut self, name: &str) -> Result<(), Error> {
         self.start_plain_sheet_with(name, &[])
     }
@@ -155,6 +157,7 @@ impl<W: Write> TableWriter<W> {
     }
 
     /// Adds a row that a workbook shows in bold.
+    #[doc(hidden)]
     pub fn write_bold_row<'a>(&mut self, fields: impl IntoIterator<Item = Field<'a>>) -> Result<(), Error> {
         self.write(&mut fields.into_iter(), Weight::Bold).map_err(|cause| failure(&self.name, cause))
     }
@@ -226,7 +229,14 @@ fn push_record(line: &mut Vec<u8>, fields: &mut dyn Iterator<Item = Field<'_>>) 
 
 /// A spreadsheet runs a CSV cell that starts like a formula, unless an apostrophe stands before it.
 fn inert(text: &str) -> String {
-    let is_signed_number = text.starts_with(['+', '-']) && is_amount(text);
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) && !is_signed_number;
-    if is_formula { format!("'{text}") } else { text.into() }
+    let starts_formula = text.trim_start().starts_with(|first| "=+-@＝＋－＠".contains(first));
+    if starts_formula && !is_signed_number(text) { format!("'{text}") } else { text.into() }
+}
+
+/// Whether a spreadsheet takes the text for a number. `-USD100` is an amount too, but also the name of a cell.
+fn is_signed_number(text: &str) -> bool {
+    let mut characters = text.chars();
+    let is_in_number = |it: char| it.is_ascii_digit() || ".,'’%$€£¥ \u{a0}\u{202f}".contains(it);
+    let has_sign = matches!(characters.next(), Some('+' | '-'));
+    has_sign && is_amount(text) && (characters.all(is_in_number) || text.parse::<f64>().is_ok())
 }

@@ -30,7 +30,7 @@ fn every_case_holds() {
         (!holds).then(|| format!("{line}: {outcome:?}"))
     });
     assert_eq!(failures.collect::<Vec<_>>(), [""; 0]);
-    assert!(table.lines().count() > 30);
+    assert!(table.lines().count() > 55);
 }
 
 #[test]

@@ -116,3 +116,88 @@ fn a_column_with_another_use_is_not_the_amount() {
         options("").not_amounts("qty").read_values("f", &b"item,price,qty\na,2.50,4\nb,7,1"[..]).unwrap();
     assert_eq!(values.table().column_names()[values.number_column()], "price");
 }
+
+#[test]
+fn times_are_read_as_people_and_databases_write_them() {
+    let read = |text: &str| table("", &format!("When\tAmount\n{text}\t5.50\n")).field(0, 0).to_string();
+    for text in [
+        "3/31/2026 2:30 p.m.",
+        "31/03/2026 2:30 p. m.",
+        "3/31/2026 2:30p",
+        "Mar 31 2026  2:30:00:000PM",
+        "31-MAR-26 02.30.00.000000 PM",
+        "31-MAR-26 02.30.00,000 PM +02:00",
+        "2026-03-31-14.30.00.000000",
+        "31MAR26:14:30:00",
+        "31/Mar/2026:14:30:00 +0000",
+        "2026-03-31 14:30:00.123+02",
+        "2026-03-31 14:30 America/Lima",
+        "31.03.2026 14.30",
+        "31.3.2026 klo 14.30",
+        "31/03/2026 à 14h30",
+        "20260331143000",
+        "202603311430",
+        "20260331T143000Z",
+        "20260331 143000",
+        "20260331143000[-5:EST]",
+        "Tue Mar 31 14:30:00 2026",
+        "Tue Mar 31 14:30:00 CEST 2026",
+        "14:30 31.03.2026",
+        "2026/3/31 下午 2:30",
+        "2026年3月31日 14時30分",
+    ] {
+        assert_eq!(read(text), "2026-03-31 14:30:00", "{text}");
+    }
+    for text in
+        ["2026-03-31+02:00", "2026-03-31-05:00", "2026-03-31 -0500", "2026-03-31Z", "3/31/2026 12 a.m."]
+    {
+        assert_eq!(read(text), "2026-03-31", "{text}");
+    }
+    for text in ["2026-03-31-0001", "2026-03-31-05", "20260331996000", "2026-03-31 14.75", "Mar 31 14:30"] {
+        assert_eq!(read(text), text, "{text}");
+    }
+}
+
+#[test]
+fn a_short_year_may_come_before_the_months_name() {
+    let texts = ["26-Mar-05", "26-Mar-19"];
+    assert_eq!(dates("--dates ymd", &texts).unwrap(), "2026-03-05 2026-03-19");
+    assert_eq!(dates("--dates dmy", &texts).unwrap(), "2005-03-26 2019-03-26");
+    assert!(dates("", &texts).unwrap_err().contains("--dates ymd"));
+    assert_eq!(dates("", &["05-Mar-26", "19-Mar-26"]).unwrap(), "2026-03-05 2026-03-19");
+    assert_eq!(dates("--dates ymd", &["5 Mar 2026", "Mar 19, 26"]).unwrap(), "2026-03-05 2026-03-19");
+}
+
+#[test]
+fn a_word_in_place_of_a_date_can_be_allowed() {
+    let table = table("", "Date,Amount\nPending,5\n2026-03-31,6\n2026-04-01,7");
+    let (dates, rows) = table.dates_or_words(0).unwrap();
+    assert_eq!((&dates[..2], rows), (&[None, Date::new(2026, 3, 31)][..], vec![2]));
+    assert!(table.dates(0).is_err());
+}
+
+#[test]
+fn the_currency_is_that_of_the_chosen_amounts() {
+    let house = "Betrag in Belegwährung;Währung;Betrag in Hauswährung;Hauswährung\n2,00;USD;1,80;EUR\n3,00;USD;2,70;EUR";
+    for (flags, file, currency) in [
+        ("", "Amount\n$5\n6", Some("$")),
+        ("", "Amount (CAD)\n$5\n$6", Some("CAD")),
+        ("--where Currency=gbp", "Amount,Currency\n5,EUR\n6,GBP", Some("GBP")),
+        ("--column 1", house, Some("USD")),
+        ("--column 3", house, Some("EUR")),
+        ("", "Amount\n5%\n6%", None),
+    ] {
+        let table = table(flags, file);
+        assert_eq!(table.currency().map(|it| it.to_string()).as_deref(), currency, "{file}");
+        assert_eq!(table.has_decimal_comma(), file == house);
+    }
+}
+
+#[test]
+fn a_name_in_a_row_of_its_own_heads_the_entries_below() {
+    let report =
+        ",Date,Amount\nOak,,\n,1/2/2026,5\n,1/3/2026,6\nTotal for Oak,,11\n,1/4/2026,2\nElm,,\n,1/5/2026,7";
+    assert_eq!(table("", report).group_headings(), Some(vec!["Oak", "Oak", "", "Elm"]));
+    let continued = "Date,Text,Amount\n1/2/2026,Rent,5\n,for May,\n1/3/2026,Food,6";
+    assert_eq!(table("", continued).group_headings(), None);
+}

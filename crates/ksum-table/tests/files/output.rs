@@ -99,3 +99,18 @@ fn a_full_disk_gives_one_error() {
         assert!(writer.finish().err().unwrap().to_string().starts_with("cannot write out: "));
     }
 }
+
+#[test]
+fn signed_text_in_a_csv_file_is_a_number_or_guarded() {
+    let write = |text: &str| {
+        let mut writer = TableWriter::new("out", Vec::new(), OutputFormat::Csv).byte_order_mark(false);
+        writer.write_row([Field::from(text)]).unwrap();
+        String::from_utf8(writer.finish().unwrap()).unwrap()
+    };
+    for text in ["-USD100", "+EUR5", "-R1", "-A$1", "-5 USD", "-1/3", "＝A1"] {
+        assert_eq!(write(text), format!("'{text}\n"));
+    }
+    for text in ["-5", "+1.50", "-$5", "-1e5", "USD100"] {
+        assert_eq!(write(text), format!("{text}\n"));
+    }
+}

@@ -97,6 +97,14 @@ fn a_formula_that_was_never_calculated_does_not_count_in_silence() {
         ("", xls(6, &[xls_number(1, 5.0), xls_formula(2, 0.0, 3)]), "", "row 3: the cell is a formula"),
         ("", xls(6, &[xls_formula(1, 5.0, 2), xls_formula(2, 0.0, 2)]), "5 0", "row 3: a formula"),
         ("", xls(6, &[xls_formula(1, 5.0, 0), xls_formula(2, 0.0, 0)]), "5 0", "!formula"),
+        ("", xls(6, &[xls_formula(1, 5.0, 0), xls_formula(2, 0.0, 3)]), "5 0", "!formula"),
+        ("", xls(6, &[xls_number(1, 5.0), xls_formula(2, 0.0, 1)]), "5 0", "!formula"),
+        (
+            "",
+            xls(6, &[record(0x1c1, &[&[0; 8]]), xls_number(1, 5.0), xls_formula(2, 0.0, 3)]),
+            "5 0",
+            "!formula",
+        ),
         (
             "",
             ods(&[&ods_number(5, "", "5"), &ods_number(0, formula, "")]),
@@ -141,11 +149,11 @@ fn a_name_that_is_merged_over_rows_holds_for_each() {
 }
 
 #[test]
-fn the_section_of_a_number_format_that_applies_gives_the_sign() {
+fn a_stored_sign_that_picks_the_section_of_a_format_stays() {
     for (code, values) in [
         (r#"[>=0]0.00" Cr";0.00" Dr""#, "100 -40"),
-        (r#"[<0]0.00" Cr";0.00" Dr""#, "-100 40"),
-        (r#"0.00" (Dr)";[Red]0.00" (Cr)";-"#, "-100 40"),
+        (r#"[<0]0.00" Cr";0.00" Dr""#, "100 -40"),
+        (r#"0.00" (Dr)";[Red]0.00" (Cr)";-"#, "100 -40"),
         (r#"0.00" Cr""#, "100 -40"),
         (r#"0.00" Cr";\-0.00" Cr""#, "100 -40"),
         (r#"0.00" Cr";(0.00)" Cr""#, "100 -40"),
@@ -158,7 +166,11 @@ fn the_section_of_a_number_format_that_applies_gives_the_sign() {
     }
     let marked = xlsx("", r#"0" Dr";0" Cr""#, &["<v>100</v>", "<v>-40</v>"], "");
     check(&[
-        ("--negative CR", marked, "100 -40", ""),
+        ("--negative CR", marked.clone(), "100 -40", ""),
+        ("--negative DR", marked, "-100 40", ""),
+        ("", xlsx("", r#"0" Dr""#, &["<v>100</v>"], ""), "-100", "row 2: stored as positive"),
+        ("", xlsx("", r#"0" Dr";@"#, &["<v>100</v>"], ""), "-100", "row 2: stored as positive"),
+        ("--negative CR", xlsx("", r#"0" Dr""#, &["<v>100</v>"], ""), "100", "!stored as positive"),
         ("", ods(&[&ods_number(3, "", "3.0 dB"), &ods_number(-4, "", "4.00 Dr")]), "3 -4", ""),
         ("", ods(&[&ods_number(3, "", "3,00 zł"), &ods_number(4, "", "4,00 Kč")]), "", "mixed currencies"),
     ]);
@@ -170,6 +182,8 @@ fn dates_count_from_the_workbooks_own_start() {
         ("", "d/m/yy", "46112", "2026-03-31"),
         (r#"<workbookPr date1904="1"/>"#, "[$-409]mmm d", "44650", "2026-03-31"),
         ("", "yyyy-mm-dd hh:mm:ss.000", "46112.5", "2026-03-31 12:00:00"),
+        ("", r"yyyy\-mm\-dd\ hh:mm:ss\.000", "46112.5", "2026-03-31 12:00:00"),
+        ("", r#"yyyy-mm-dd"T"hh:mm:ss","000"Z""#, "46112.5", "2026-03-31 12:00:00"),
         ("", "d", "59", "1900-02-28"),
         ("", "[h]:mm", "1.5", "36:00:00"),
     ] {
@@ -216,4 +230,82 @@ fn long_and_rich_strings_of_an_xls_file_are_read_whole() {
     assert_eq!(table.texts(0), ["2026-03-01", "2026-03-02", "2026-03-03", ""]);
     assert_eq!(table.texts(1), ["é".repeat(9000), "語".repeat(5000), "rich".into(), "last".into()]);
     assert_eq!(table.texts(2), ["-12.34", "5", "0.5", "1099511627776"]);
+}
+
+#[test]
+fn the_style_of_an_ods_cell_tells_whether_its_sign_picks_the_mark() {
+    let styles = r#"<number-style name="two"><map condition="value()&gt;=0"/></number-style><number-style name="one"/>
+        <style name="base" data-style-name="two"/><style name="a" parent-style-name="base"/><style name="b" data-style-name="one"/>"#;
+    let cells = [
+        (1, "", "1 Dr"),
+        (-2, "", "2 Cr"),
+        (3, r#"style-name="b""#, "3 Dr"),
+        (4, r#"style-name="base""#, "4 Dr"),
+    ];
+    let rows = cells
+        .map(|(value, style, shown)| format!("<table-row>{}</table-row>", ods_number(value, style, shown)));
+    let content =
+        format!(r#"<d><table><table-column default-cell-style-name="a"/>{}</table></d>"#, rows.concat());
+    let file = zipped(&[("styles.xml", format!("<s>{styles}</s>").into()), ("content.xml", content.into())]);
+    check(&[("", file, "1 -2 -3 4", "row 3: stored as positive")]);
+}
+
+#[test]
+fn texts_and_dates_are_decoded() {
+    let text = |file: Vec<u8>| options("").read_table("f", &file[..]).unwrap().text(0, 0).into_owned();
+    let cell = |cell: &str| xlsx_in(|text| text.into(), "", "0", &format!("<row>{cell}</row>"), "");
+    let ods_date = |date: &str| ods(&[&format!(r#"<table-cell value-type="date" date-value="{date}"/>"#)]);
+    let both_ways = r#"<mc:AlternateContent><mc:Choice><t>new</t></mc:Choice><mc:Fallback><t>old</t></mc:Fallback></mc:AlternateContent>"#;
+    for (file, expected) in [
+        (cell(r#"<c t="str"><f>B1</f><v>1_x0009_2_xD83D__xDE00_</v></c>"#), "1\t2😀"),
+        (cell(r#"<c t="inlineStr"><is><t>1_x005F_x0041_</t></is></c>"#), "1_x0041_"),
+        (cell(&format!(r#"<c t="inlineStr"><is><t>1</t><r>{both_ways}</r></is></c>"#)), "1old"),
+        (cell(r#"<c t="d"><v>2026-03-31T14:30:00.5Z</v></c>"#), "2026-03-31 14:30:00"),
+        (ods(&[r#"<table-cell><p>1<s c="3"/>a<tab/>b</p></table-cell>"#]), "1   a\tb"),
+        (ods_date("2026-03-31T00:00:00.000Z"), "2026-03-31"),
+        (ods_date("2026-03-31T00:00:00+02:00"), "2026-03-31"),
+        (ods_date("2026-03-31-05:00"), "2026-03-31"),
+        (ods_date("2026-03-31T14:30:00.25-05:00"), "2026-03-31 14:30:00"),
+    ] {
+        assert_eq!(text(file), expected);
+    }
+    let second_sheet = r#"<sheet name="A_x0020_B" r:id="a"/>"#;
+    check(&[("--sheet 'A B'", xlsx(second_sheet, "0", &["<v>5</v>"], ""), "5", "")]);
+}
+
+/// Each of these would take gigabytes if it were refused only once its cells had been made.
+#[test]
+fn counts_that_stand_for_too_much_are_refused() {
+    let long = "ab ".repeat(10_000);
+    let repeated = |rows: u64, cell: &str| {
+        let row = format!(r#"<table-row number-rows-repeated="{rows}">{cell}</table-row>"#);
+        zipped(&[("content.xml", format!("<d><table>{row}</table></d>").into())])
+    };
+    let merged_name = format!(
+        r#"<row><c t="str"><v>{long}</v></c></row>{}"#,
+        "<row><c/><c><v>1</v></c></row>".repeat(30_000)
+    );
+    let rows_of_one_string =
+        format!("<worksheet>{}</worksheet>", r#"<row><c t="s"><v>0</v></c></row>"#.repeat(30_000));
+    let one_shared_string = zipped(&[
+        ("xl/workbook.xml", r#"<workbook><sheet r:id="a"/></workbook>"#.into()),
+        ("xl/_rels/workbook.xml.rels", r#"<Relationship Id="a" Type="x/worksheet" Target="s.xml"/>"#.into()),
+        ("xl/sharedStrings.xml", format!("<si><t>{long}</t></si>").into()),
+        ("xl/s.xml", rows_of_one_string.into()),
+    ]);
+    let files = [
+        repeated(30_000, &format!("<table-cell><p>{long}</p></table-cell>")),
+        repeated(1_000_000, &ods_number(1, r#"number-columns-repeated="19""#, "")),
+        repeated(1_000_000, r#"<table-cell number-columns-repeated="19" number-rows-spanned="2"/>"#),
+        repeated(1, r#"<table-cell><p>a<s c="2000000000"/>b</p></table-cell>"#),
+        xlsx_in(|text| text.into(), "", "0", &merged_name, r#"<mergeCell ref="A2:A40000"/>"#),
+        one_shared_string,
+    ];
+    check(&files.map(|file| ("", file, "", "limit")));
+    let far_rows = r#"<row r="5000000000"><c><v>1</v></c></row><row><c><v>2</v></c></row>"#;
+    check(&[
+        ("", xlsx_in(|text| text.into(), "", "0", far_rows, ""), "", "so many rows"),
+        ("", repeated(5_000_000_000, &ods_number(1, "", "")), "", "so many rows"),
+        ("", repeated(3, &ods_number(1, "", "")), "1 1 1", ""),
+    ]);
 }

@@ -239,3 +239,24 @@ fn the_rest_of_the_file_tells_the_decimal_mark() {
         ("", "Name,Amount\na,\u{61c}-١٬٢٣٤٫٥٠ ر.س\nb,▲5", "-1234.50 -5", ""),
     ]);
 }
+
+#[test]
+fn all_rows_brings_back_totals_and_balances_but_no_words() {
+    let file = "Date,Text,Amount\nTotal,,11\n1/2/2026,a,5\n1/3/2026,b,6\n,Sum,11\n1/4/2026,Closing balance,90\n,,Thank you";
+    check(&[
+        ("--all-rows", file, "11 5 6 11 90", "row 7: left out"),
+        ("--all-rows", "Name,Amount\nA,5\nB,6\nTotal,#REF!", "5 6", "row 4: left out"),
+        ("--all-rows", "Name,Amount\nA,5\nB,6\nC,11", "5 6 11", "!row 4"),
+        ("", "Name,Amount\nA,5\nB,6\nClosing balance,90", "5 6", "--all-rows"),
+    ]);
+}
+
+#[test]
+fn only_a_row_of_totals_may_be_out_of_line() {
+    let file = |last: &str| format!("Date,Text,Amount\n1/2/2026,a,5.00\n1/3/2026,b,6.00\n{last}");
+    check(&[
+        ("", file("Total,,1,011.00"), "5.00 6.00", "row 4: left out"),
+        ("--all-rows", file("Total,,1,011.00"), "", "row 4"),
+        ("", file("1/4/2026,c,1,011.00"), "", "row 4"),
+    ]);
+}

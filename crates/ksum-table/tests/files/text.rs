@@ -130,7 +130,7 @@ Date        Text        Debit    Credit
 #[test]
 fn a_line_that_could_be_a_comment_or_a_bullet_gets_a_note() {
     assert_noted(&read(&auto(), "Name,Amount\n# of seats,5\nb,6"), "row 2: read like any other");
-    assert_noted(&read(&auto(), "# of seats,5\nb,6\nc,7"), "row 1: left out as a comment");
+    assert_noted(&read(&auto(), "# of seats,5\nb,6\nc,7"), "row 1: read like any other");
     assert_noted(&read(&auto(), "- 5\n- 6"), "minus sign");
 }
 
@@ -189,4 +189,39 @@ fn a_point_runs_down_or_across() {
     for file in ["1\n234\n", "1,234", "1 234", "x,y\n1,234\n", "(1, 234)", "value\n1\n234"] {
         assert_eq!(shown(&auto().read_point("f", file.as_bytes()).unwrap()), "1 234", "{file:?}");
     }
+}
+
+#[test]
+fn a_row_that_starts_with_a_hash_is_read_if_it_has_the_tables_shape() {
+    crate::flags::check(&[
+        ("", "Ref,Amount\nA,5\n#INV 2,n/a\nB,6", "", "row 3"),
+        ("", "Ref,Amount\nA,5\n#INV,\nB,6", "5 6", "row 3: left out, with no amount"),
+        ("", "Ref,Memo,Amount\nA,x,5\n#INV 2,\"two\nlines\",7\nB,y,6", "5 7 6", "row 3: read like any other"),
+        ("", "Ref,Amount,Memo\nA,5\n#INV 2,7,late\nB,6", "5 7 6", "row 3: read like any other"),
+        ("", "#INV 1,5\n#INV 2,7\nB,6", "5 7 6", "rows 1, 2: read like any other"),
+        (
+            "",
+            "Ref,Amount\nA,5\n# checked by Ann, in March\n#done\nB,6",
+            "5 6",
+            "rows 3, 4: left out as a comment",
+        ),
+        ("", "# version 2,5\nRef,Amount\nA,5\nB,6", "5 6", "row 1: left out as a comment"),
+        (
+            "",
+            "Ref     Amount\nA       5.00\n#INV x  7.00\nB       6.00",
+            "5.00 6.00",
+            "row 3: left out as a comment",
+        ),
+    ]);
+}
+
+#[test]
+fn markup_is_refused_without_a_declaration() {
+    crate::flags::check(&[
+        ("", "<Rows>\n <Row>\n  <Amount>5</Amount>\n </Row>\n</Rows>", "", "XML"),
+        ("", "\n<rows><row amount=\"5\"/></rows>", "", "XML"),
+        ("", "<!-- 2 rows -->\n<a>5</a>", "", "XML"),
+        ("", "<OFX>\n<TRNAMT>5", "", "OFX"),
+        ("", "<NAME>\t<AMOUNT>\na\t5\n<b>c</b>\t6", "5 6", ""),
+    ]);
 }

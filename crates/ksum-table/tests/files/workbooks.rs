@@ -161,7 +161,7 @@ fn a_format_that_shows_dr_or_cr_gives_the_sign() {
             sheet.write_with_format(row, 1, value, &Format::new().set_num_format(code))
         })
     });
-    assert_eq!(shown(&read(&auto(), file)), "-5 6 7 -8");
+    assert_eq!(shown(&read(&auto(), file)), "-5 6 -7 -8");
     let cell = r#"<t:table-cell o:value-type="float" o:value="5"><x:p>5.00 Dr</x:p></t:table-cell>"#;
     assert_eq!(shown(&read(&auto(), ods(&format!("<t:table-row>{cell}</t:table-row>")))), "-5");
 }

@@ -84,6 +84,7 @@ kinds! {
     DecimalMark = "decimal_mark",
     DoubtfulFormula = "doubtful_formula",
     Footer = "footer",
+    FormatSign = "format_sign",
     Headings = "headings",
     HiddenRows = "hidden_rows",
     List = "list",
