@@ -196,7 +196,7 @@ impl Arrangement {
 impl Arrangement {
     /// Whether even a scan of these points takes only milliseconds.
     fn is_quick(&self, points: Points) -> bool {
-        /// A guess.
+        /// The multiplications that a scan does in some milliseconds. A guess.
         const QUICK_PRODUCTS: usize = 1 << 24;
         let rows = self.0.rows();
         points.len().saturating_mul(rows.rows() + 64).saturating_mul(rows.columns()) < QUICK_PRODUCTS

@@ -61,6 +61,7 @@ impl std::error::Error for Error {}
 
 impl From<Error> for ksum::Error {
     fn from(error: Error) -> Self {
+        // Not `into`, which would make a file that is too large a refusal. Callers were given this variant.
         ksum::Error::InvalidRequest(error.message)
     }
 }
@@ -133,4 +134,15 @@ pub(crate) fn row_note(kind: MessageKind, rows: &[u64], what: impl Display) -> O
         return None;
     }
     Some(Message::of(kind, format_args!("{}: {what}", rows_in_words(rows))).with_rows(rows.iter().copied()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_is_too_large_keeps_its_released_variant() {
+        let error = Error::new(Message::of(MessageKind::TooLarge, "too many cells"));
+        assert!(matches!(error.into(), ksum::Error::InvalidRequest(_)));
+    }
 }

@@ -4,6 +4,8 @@
 //! Callers, though, match on four variants of [`Error`], because the first release gave a bare sentence where
 //! the second gives data. This file picks the variant, and keeps the older constructors. `clippy.toml` bars
 //! the workspace's own code from those.
+//!
+//! The one exception is `ksum-table`, all of whose errors were released as [`Error::InvalidRequest`].
 
 use std::fmt::Display;
 

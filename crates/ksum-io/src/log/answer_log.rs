@@ -25,10 +25,6 @@ impl LogOptions {
     }
 
     /// Whether to go on with a log that exists.
-    ///
-    /// # Errors
-    /// [`Error::Invalid`] if the log is damaged, is in use, or was made for another problem or source.
-    /// [`Error::Io`] if it cannot be read or written.
     pub fn resume(mut self, resume: bool) -> Self {
         self.resume = resume;
         self
@@ -62,6 +58,10 @@ impl AnswerLog {
     }
 
     /// Goes on with a log, or starts it if there is none yet. A last line that was cut off is dropped.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the log is damaged, is in use, or was made for another problem or source.
+    /// [`Error::Io`] if it cannot be read or written.
     pub fn resume(path: impl AsRef<Path>, problem: &Problem, source: LogSource) -> Result<Self, Error> {
         Self::open(path, problem, source, LogOptions::new().resume(true)).map_err(Error::into_plain)
     }

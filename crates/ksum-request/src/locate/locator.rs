@@ -145,7 +145,7 @@ impl Locator<'_> {
         points: Points,
         each: &mut impl FnMut(Event) -> Result<(), E>,
     ) -> Result<(), E> {
-        /// A guess.
+        /// How many times fewer points are tried after a batch does not fit. A guess.
         const SHRINK_BY: usize = 8;
         self.arrangement.check_dimension(points.dimension())?;
         let mut done = 0;

@@ -33,7 +33,7 @@ pub(super) fn decide(mut run: EngineRun, engine: fn(&mut EngineRun) -> Flow<()>)
             return run.finish(outcome);
         }
         let corrections = votes(&mut run).corrections;
-        let verdict = match run.decision(outcome) {
+        let confirmation = match run.decision(outcome) {
             Err(Error::Contradiction) => Confirmation::Refuted,
             Err(error) => return Err(error),
             Ok(decision) => {
@@ -44,7 +44,7 @@ pub(super) fn decide(mut run: EngineRun, engine: fn(&mut EngineRun) -> Flow<()>)
                 };
                 match confirmation {
                     Ok(Confirmation::Holds) => return Ok(run.with_confirmation(decision)),
-                    Ok(verdict) => verdict,
+                    Ok(confirmation) => confirmation,
                     Err(Error::Stopped(stop)) => {
                         let decision = Decision { stop: Some(stop), ..only_confirmed(&mut run, decision) };
                         return Ok(run.with_confirmation(decision));
@@ -58,7 +58,7 @@ pub(super) fn decide(mut run: EngineRun, engine: fn(&mut EngineRun) -> Flow<()>)
         // If a sign that the engine was given has been corrected, the next attempt differs without more
         // caution.
         let was_corrected = votes.corrections > corrections;
-        if matches!(verdict, Confirmation::Unknown) {
+        if matches!(confirmation, Confirmation::Unknown) {
             votes.confirm_everything();
         } else if !was_corrected || failures % FAILURES_PER_CAUTION_STEP == 0 {
             votes.raise_caution();

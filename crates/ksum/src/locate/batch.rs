@@ -246,7 +246,7 @@ impl BatchPrediction<'_> {
 
     /// The least cost of stopping at any box on a path down the tree. The first levels follow both halves.
     fn cost_below(&self, items: &mut [Item], depth: usize) -> f64 {
-        /// A guess.
+        /// The levels at which both halves are followed. A guess.
         const FULL_LEVELS: usize = 2;
         /// The box around fewer points is much smaller than the box around those that they stand for.
         const FEWEST_POINTS: usize = 16;

@@ -278,7 +278,7 @@ impl<'a> LocateCall<'a> {
 
     /// The caller's thread alone, if starting others would take longer than points of this cost do.
     fn threads_for(&self, cost_per_point: f64) -> &Threads {
-        /// A guess.
+        /// Less work than this is done before other threads could start. A guess.
         const NANOSECONDS_WORTH_A_THREAD: f64 = 5e5;
         let is_short = cost_per_point * (self.points.len() as f64) < NANOSECONDS_WORTH_A_THREAD;
         if is_short { Threads::caller() } else { &self.threads }

@@ -19,8 +19,8 @@ use grid::{Cell, Grid};
 use orders::Cost;
 use walks::{Position, Walker};
 
-/// A straight stretch longer than this is followed by galloping: in steps that grow. A guess.
-const STEPS_BEFORE_GALLOPING: usize = 4;
+/// A straight stretch longer than this is followed in leaps that grow. A guess.
+const STEPS_BEFORE_LEAPS: usize = 4;
 
 pub(super) fn decide(run: &mut EngineRun) -> Flow<()> {
     let Some(split) = orders::split(run)? else { return direct::decide(run) };
@@ -93,7 +93,7 @@ impl<'a> Walker<'a> for CellWalker<'a> {
         let Position { grid, key, cell: Some(mut cell), .. } = self.position else { return Ok(None) };
         let leap = match self.turn {
             Some((distance, _)) => distance / 2,
-            None => self.streak.saturating_sub(STEPS_BEFORE_GALLOPING) / 2,
+            None => self.streak.saturating_sub(STEPS_BEFORE_LEAPS) / 2,
         };
         let side = usize::from(self.heading == Sign::Positive);
         let ahead = grid.usable(key, side, cell[side]).take(leap + 1).enumerate();

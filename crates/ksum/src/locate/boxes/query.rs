@@ -82,7 +82,7 @@ impl<'a> BoxSearch<'a> {
 
     /// The mean number of tests for a few points from all over.
     pub(in crate::locate) fn typical_tests(&mut self) -> f64 {
-        /// A guess.
+        /// How many points are tried. A guess.
         const POINTS: u32 = 16;
         let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(0);
         let tests = |_| {

@@ -216,7 +216,6 @@ fn without<T>(pivot: usize, columns: impl Iterator<Item = T>) -> impl Iterator<I
 }
 
 fn fill_lane(node: &mut [Lanes], lane: usize, words: impl Iterator<Item = u32>) {
-    for (line, word) in words.enumerate() {
-        node[line].0[lane] = word;
-    }
+    // Callers pass chained iterators, which `for_each` runs as separate loops and `for` does not.
+    words.enumerate().for_each(|(line, word)| node[line].0[lane] = word);
 }

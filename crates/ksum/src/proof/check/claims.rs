@@ -74,7 +74,7 @@ pub(super) struct Claims {
 impl Claims {
     /// Only looks for two signs of one form, among the claims that fit a small memory.
     pub(super) fn compared(memory: u64) -> Self {
-        /// A guess.
+        /// The most memory for claims that are only compared. A guess.
         const MOST_BYTES: u64 = 64 << 20;
         Claims { seen: QuestionMap::new(MOST_BYTES.min(memory / 8)), list: None, room: 0 }
     }
