@@ -35,6 +35,21 @@ impl Scale {
         self.places
     }
 
+    /// The decimal places that `amounts` really use: 2 for 1187.4300. One place is money whose trailing zeros
+    /// were lost.
+    pub(crate) fn places_in_use(self, amounts: impl Iterator<Item = Units> + Clone) -> u32 {
+        if self.places == 0 {
+            return 0;
+        }
+        let is_enough = |&places: &u32| amounts.clone().all(|amount| amount % self.step(places) == 0);
+        (2..self.places).find(is_enough).unwrap_or(self.places.max(2))
+    }
+
+    /// The units in one step of the last of `places` decimal places. At least 1.
+    pub(crate) fn step(self, places: u32) -> Units {
+        Units::pow(10, self.places.saturating_sub(places))
+    }
+
     pub(crate) fn with_at_least(self, places: u32) -> Self {
         Scale { places: self.places.max(places.min(MAX_DIGITS)), ..self }
     }
@@ -53,13 +68,31 @@ impl Scale {
         Number::decimal(if self.is_reversed { -units } else { units }, self.places)
     }
 
-    /// `rate` times `units`, rounded to `places` with halves away from zero. `rate` is between 0 and 1.
-    pub(crate) fn discount(self, units: Units, rate: &Number, places: u32) -> Units {
+    /// `rate` times `units`, rounded to `places`: first with halves up, then with halves down, which is what
+    /// rounding the net amount gives. `rate` is between 0 and 1.
+    pub(crate) fn discounts(self, units: Units, rate: &Number, places: u32) -> [Units; 2] {
         debug_assert!(units >= 0 && rate.sign() == Sign::Positive);
-        let step = power_of_ten(self.places.saturating_sub(places));
+        let step = Integer::from(self.step(places));
         let divisor = rate.denominator() * &step;
-        let steps = (Integer::from(2 * units) * rate.numerator() + &divisor) / (divisor * Integer::from(2));
-        Units::try_from(steps * step).expect("a discount is at most about its amount")
+        [0, 1].map(|less| {
+            let doubled = Integer::from(2 * units) * rate.numerator() + &divisor - Integer::from(less);
+            let steps = doubled / (&divisor * Integer::from(2));
+            Units::try_from(steps * &step).expect("a discount is at most about its amount")
+        })
+    }
+
+    /// Each discount, rounded to `places` either way at a half, that leaves `net` of some total.
+    pub(crate) fn discounts_leaving(self, net: Units, rate: &Number, places: u32) -> Vec<Units> {
+        let step = self.step(places);
+        let steps = Integer::from(net) * rate.numerator()
+            / ((rate.denominator() - rate.numerator()) * Integer::from(step));
+        let Some(steps) =
+            Units::try_from(steps).ok().filter(|&steps| steps < Units::pow(10, MAX_DIGITS) / step)
+        else {
+            return Vec::new();
+        };
+        let near = (steps - 1..=steps + 2).map(|steps| steps * step);
+        near.filter(|&it| it > 0 && self.discounts(net + it, rate, places).contains(&it)).collect()
     }
 }
 
@@ -80,10 +113,38 @@ fn too_long(number: &Number) -> Error {
 mod tests {
     use super::*;
 
+    const CENTS: Scale = Scale { places: 2, is_reversed: false };
+
     #[test]
-    fn a_discount_rounds_halves_away_from_zero() {
-        let (cents, rate) = (Scale { places: 2, is_reversed: false }, "0.02".parse().unwrap());
-        assert_eq!([1024, 1025, 1075].map(|units| cents.discount(units, &rate, 2)), [20, 21, 22]);
-        assert_eq!([12_499, 12_500].map(|units| cents.discount(units, &rate, 0)), [200, 300]);
+    fn a_discount_rounds_a_half_either_way() {
+        let rate = "0.02".parse().unwrap();
+        assert_eq!(
+            [1024, 1025, 1076].map(|units| CENTS.discounts(units, &rate, 2)),
+            [[20, 20], [21, 20], [22, 22]]
+        );
+        assert_eq!([12_499, 12_501].map(|units| CENTS.discounts(units, &rate, 0)), [[200, 200], [300, 300]]);
+    }
+
+    #[test]
+    fn the_discounts_that_leave_a_net_amount_agree_with_brute_force() {
+        for rate in ["0.02", "0.025", "0.1"].map(|rate| rate.parse().unwrap()) {
+            for net in 1..400 {
+                let leaves_net =
+                    |&discount: &Units| CENTS.discounts(net + discount, &rate, 2).contains(&discount);
+                assert_eq!(
+                    CENTS.discounts_leaving(net, &rate, 2),
+                    Vec::from_iter((1..60).filter(leaves_net))
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn written_zeros_are_not_places_in_use() {
+        let scale = Scale { places: 4, is_reversed: false };
+        assert_eq!(
+            [11_874_300, 11_874_310, 50_000].map(|it| scale.places_in_use([it].into_iter())),
+            [2, 3, 2]
+        );
     }
 }

@@ -7,6 +7,7 @@
 //! | To | use |
 //! | --- | --- |
 //! | apply receipts to invoices, or payouts to sales | [`apply_payments`] |
+//! | compare two records of the same transactions, such as a bank statement and a cash book | [`compare_books`] |
 //! | find the rows of one ledger that cancel | [`clear_ledger`] |
 //!
 //! ```
@@ -24,20 +25,30 @@
 //! ```
 
 mod amounts;
+mod beam;
+mod books;
+mod contest;
+mod context;
 mod decisions;
-mod lattice;
 mod ledger;
 mod luck;
+mod names;
 mod options;
+mod pairs;
 mod payments;
 mod record;
 mod result;
-mod run;
 mod select;
 mod text;
 
+pub use books::compare_books;
 pub use ledger::clear_ledger;
 pub use options::{Options, Progress};
-pub use payments::{apply_payments, count_named_payments, count_quoting_payments};
+pub use payments::{
+    QuoteCounts, apply_payments, are_signs_opposite, count_explained_payments, count_named_payments,
+    count_quoting_payments,
+};
 pub use record::Record;
-pub use result::{Ambiguous, Explanation, Match, Reconciliation, Rule, Status, Subtotal, Totals};
+pub use result::{
+    Ambiguous, Difference, Explanation, Hint, Match, Reconciliation, Rule, Status, Subtotal, Totals,
+};

@@ -1,7 +1,8 @@
 //! How likely an unrelated amount is to equal a given one.
 //!
 //! An amount of about 4,000.00 has some million possible values, so it equals a given sum once in a million
-//! times. Round amounts have far fewer. All chances here are estimates that only rank and grade matches.
+//! times. Round amounts have far fewer. All chances here are estimates that only rank and grade matches,
+//! and the two constants are guesses.
 
 use crate::amounts::Units;
 

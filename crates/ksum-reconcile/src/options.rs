@@ -2,8 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use ksum::internal::MessageKind;
-use ksum::{Error, Limits, Message, Number, Setting, Sign};
+use ksum::{Error, Limits, Number, Setting, Sign, message};
 use serde::Serialize;
 
 /// Each fee or discount multiplies both the work and the sums that fit by luck.
@@ -18,6 +17,9 @@ pub struct Options {
     pub(crate) discounts: Vec<Number>,
     pub(crate) discount_places: Option<u32>,
     pub(crate) split: usize,
+    /// Pairs of a payer's name and a party's.
+    pub(crate) known_payers: Vec<(String, String)>,
+    pub(crate) are_names_optional: bool,
     pub(crate) accepted: Vec<Rows>,
     pub(crate) rejected: Vec<Rows>,
     pub(crate) limits: Limits,
@@ -53,6 +55,8 @@ impl Default for Options {
             discounts: Vec::new(),
             discount_places: None,
             split: 1,
+            known_payers: Vec::new(),
+            are_names_optional: false,
             accepted: Vec::new(),
             rejected: Vec::new(),
             limits: Limits::new(),
@@ -67,7 +71,7 @@ impl Options {
     }
 
     /// How many days after each of its items a payment may be. In one ledger, the days from a group's first
-    /// row to its last. By default a payment is no earlier than its items, unless it quotes them.
+    /// row to its last. In two books, the first book's date minus the second's. By default a payment is no earlier than its items, unless it quotes them.
     pub fn days(mut self, days: RangeInclusive<i32>) -> Self {
         self.days = Some(days);
         self
@@ -85,13 +89,14 @@ impl Options {
         self
     }
 
-    /// Adds a discount, such as 0.02, that may have been taken from each positive item of a match.
+    /// Adds a discount, such as 0.02, that may have been taken from a match. It may be rounded on each positive
+    /// item, on the total, or on the net amount.
     pub fn discount(mut self, rate: Number) -> Self {
         self.discounts.push(rate);
         self
     }
 
-    /// Rounds each discount to this many places, halves away from zero. The default is the amounts' own.
+    /// Rounds discounts to this many places. The default is the places that the amounts really use.
     pub fn discount_places(mut self, places: u32) -> Self {
         self.discount_places = Some(places);
         self
@@ -100,6 +105,21 @@ impl Options {
     /// One item may be paid in up to this many payments.
     pub fn split(mut self, parts: usize) -> Self {
         self.split = parts;
+        self
+    }
+
+    /// Says that payments from `name` may be for the items of `party`, as when a parent company pays.
+    ///
+    /// The name is then recognised like the party's own. It has no effect if `party` has no items.
+    pub fn payer(mut self, name: impl Into<String>, party: impl Into<String>) -> Self {
+        self.known_payers.push((name.into(), party.into()));
+        self
+    }
+
+    /// Says that the payments' parties are a bank's narratives, most of which name nobody. One that names no
+    /// party then counts as empty. By default it is a stranger's name.
+    pub fn optional_names(mut self, are_optional: bool) -> Self {
+        self.are_names_optional = are_optional;
         self
     }
 
@@ -121,27 +141,41 @@ impl Options {
         self
     }
 
+    /// The name of an option that is set, and has a meaning only for payments and items.
+    pub(crate) fn payment_option(&self) -> Option<&'static str> {
+        if !self.fees.is_empty() {
+            Some("fee")
+        } else if !self.discounts.is_empty() {
+            Some("discount")
+        } else if self.split > 1 {
+            Some("split")
+        } else {
+            None
+        }
+    }
+
     pub(crate) fn check(&self) -> Result<(), Error> {
-        let invalid = |name, rule: &str| {
-            Err(Error::from(
-                Message::of(MessageKind::InvalidOption, "").then_setting(Setting::named(name)).then(rule),
-            ))
-        };
+        let invalid = |name, rule: &str| Err(invalid_option(name, rule));
         let is_rate = |rate: &Number| rate.sign() == Sign::Positive && *rate < Number::from(1);
         if self.days.as_ref().is_some_and(RangeInclusive::is_empty) {
-            invalid("days", " is an empty range; put the smaller number first")
+            invalid("days", "is an empty range; put the smaller number first")
         } else if self.sizes.is_empty() || *self.sizes.start() == 0 {
-            invalid("k", " must be a range of sizes from 1 up, the smaller first")
+            invalid("k", "must be a range of sizes from 1 up, the smaller first")
         } else if self.fees.iter().any(|fee| fee.sign() == Sign::Negative) {
-            invalid("fee", " cannot be negative")
+            invalid("fee", "cannot be negative")
         } else if !self.discounts.iter().all(is_rate) {
-            invalid("discount", " must be above 0% and below 100%")
+            invalid("discount", "must be above 0% and below 100%")
         } else if self.fees.len() + self.discounts.len() > MAX_DEDUCTIONS {
-            invalid("fee", &format!(" and the discounts may have at most {MAX_DEDUCTIONS} values together"))
+            invalid("fee", &format!("and the discounts may have at most {MAX_DEDUCTIONS} values together"))
         } else if self.split == 0 {
-            invalid("split", " must be at least 1")
+            invalid("split", "must be at least 1")
         } else {
             Ok(())
         }
     }
+}
+
+/// The error that the option `name` breaks `rule`, which is the rest of a sentence.
+pub(crate) fn invalid_option(name: &'static str, rule: &str) -> Error {
+    message!(InvalidOption, "{} {}", Setting::named(name), rule).into()
 }

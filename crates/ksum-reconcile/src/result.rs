@@ -32,7 +32,7 @@ pub enum Rule {
     Subset,
     /// One item, paid in several payments.
     Split,
-    /// Two rows of one ledger, equal and opposite.
+    /// Two rows of one ledger, equal and opposite. In two books, an equal row in each.
     Pair,
     /// A person accepted it.
     Accepted,
@@ -78,6 +78,59 @@ pub struct Ambiguous {
     pub record: usize,
     /// Its best explanations, best first.
     pub alternatives: Vec<Explanation>,
+}
+
+/// Records that belong together by their references, but do not add up. They stay unmatched.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Difference {
+    /// The payments, ascending.
+    pub payments: Vec<usize>,
+    /// The items, ascending.
+    pub items: Vec<usize>,
+    /// The sum of the payments.
+    pub amount: Number,
+    /// The items minus the payments. It is never zero.
+    pub gap: Number,
+    /// Why these records go together, for a person.
+    pub reason: String,
+}
+
+/// Something in the records that may be why they are not matched.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Hint {
+    /// These payments would equal an item, or the items that they quote, if a fee were allowed.
+    Fee {
+        /// The fee.
+        fee: Number,
+        /// The payments, ascending.
+        payments: Vec<usize>,
+    },
+    /// The same, for a discount.
+    Discount {
+        /// The discount, such as 2 for 2%.
+        percent: Number,
+        /// The payments, ascending.
+        payments: Vec<usize>,
+    },
+    /// These payments quote one item and add up to it, but are more than [`Options::split`](crate::Options::split).
+    Split {
+        /// The payments, ascending.
+        payments: Vec<usize>,
+        /// The item.
+        item: usize,
+    },
+    /// These payments equal an open item that the dates rule out.
+    Dates {
+        /// The payments, ascending.
+        payments: Vec<usize>,
+    },
+    /// These items have the same party, number and amount.
+    RepeatedItem {
+        /// The items, ascending.
+        items: Vec<usize>,
+    },
 }
 
 /// The sums over the matches of one status.
@@ -126,15 +179,20 @@ pub struct Reconciliation {
     pub matches: Vec<Match>,
     /// The unmatched records that have explanations.
     pub ambiguous: Vec<Ambiguous>,
+    /// The unmatched records that belong together by their references, oldest first.
+    pub differences: Vec<Difference>,
     /// The payments that are in no match, ascending.
     pub unmatched_payments: Vec<usize>,
     /// The items that are in no match, ascending.
     pub open_items: Vec<usize>,
     /// The unmatched payments (in one ledger, the open rows) for which not every set was tried, because
-    /// there were too many or the run ended early. They may have a match.
+    /// there were too many or the run ended early, or for which so many sets fit that none is worth offering.
+    /// They may have a match.
     pub unsearched: Vec<usize>,
     /// The payments whose payer is none of the items' parties, ascending.
     pub unknown_payers: Vec<usize>,
+    /// What may be why records are not matched.
+    pub hints: Vec<Hint>,
     /// The control totals.
     pub totals: Totals,
     /// What ended the run early. The matches found until then are kept.
@@ -178,6 +236,8 @@ impl Reconciliation {
         Reconciliation {
             matches,
             ambiguous: Vec::new(),
+            differences: Vec::new(),
+            hints: Vec::new(),
             unmatched_payments,
             open_items,
             unsearched: Vec::new(),

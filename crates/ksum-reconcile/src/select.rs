@@ -1,4 +1,7 @@
 //! From probabilities to matches: the surest first, each row at most once, and a grade for each.
+//!
+//! The thresholds here are policy and not measurements. `CONFIRMED` is meant to keep wrong confirmations
+//! below 1 in 1,000, since most confirmed matches are far above it.
 
 use crate::amounts::Units;
 use crate::result::{Ambiguous, Explanation, Match, Status};
@@ -19,7 +22,10 @@ const SURELY_USED: f64 = 0.95;
 const NEAR_COPY: f64 = 0.85;
 const MAX_ALTERNATIVES: usize = 3;
 /// An explanation less probable than this is not worth a person's time.
-const WORTH_SHOWING: f64 = 0.0005;
+const WORTH_SHOWING: f64 = 0.05;
+/// The highest confidence of a match that has a doubt. The doubts are what the model does not weigh, so its
+/// probability is too high for them. A guess.
+const MAX_DOUBTED_CONFIDENCE: f64 = 0.9;
 
 /// An explanation with its probability. Its rows are numbered by the caller.
 #[derive(Clone, Debug)]
@@ -31,12 +37,29 @@ pub(crate) struct Proposal {
     pub(crate) probability: f64,
     /// False if something speaks against it that a person must see, however probable it is.
     pub(crate) may_confirm: bool,
+    /// The probability of its near copies that were not kept, to save memory.
+    pub(crate) of_dropped_copies: f64,
 }
 
 impl Proposal {
+    pub(crate) fn new(payments: Vec<usize>, items: Vec<usize>, probability: f64, may_confirm: bool) -> Self {
+        Proposal { payments, items, probability, may_confirm, of_dropped_copies: 0.0 }
+    }
+
+    /// Whether the same payments with `items` would be nearly the same match.
+    pub(crate) fn is_near_copy(&self, items: &[usize]) -> bool {
+        let shared = self.items.iter().filter(|item| items.binary_search(item).is_ok()).count();
+        shared as f64 >= NEAR_COPY * self.items.len().max(items.len()) as f64
+    }
+
     /// The rows whose explanations compete with this one: its payments, or in one ledger its items.
     fn subjects(&self) -> &[usize] {
         if self.payments.is_empty() { &self.items } else { &self.payments }
+    }
+
+    /// The probability that is shown for it.
+    pub(crate) fn confidence(&self) -> f64 {
+        if self.may_confirm { self.probability } else { self.probability.min(MAX_DOUBTED_CONFIDENCE) }
     }
 
     pub(crate) fn is_confirmed(&self) -> bool {
@@ -85,9 +108,7 @@ impl<'a> Selection<'a> {
                 continue;
             }
             if selection.is_good_enough(position, amounts) {
-                proposal.payments.iter().for_each(|&it| selection.payment_holders[it] = Some(position));
-                proposal.items.iter().for_each(|&it| selection.item_holders[it] = Some(position));
-                selection.chosen.push(position);
+                selection.choose(position);
             } else {
                 is_passed_over[proposal.subjects()[0]] = true;
             }
@@ -103,6 +124,33 @@ impl<'a> Selection<'a> {
 
     pub(crate) fn item_holder(&self, item: usize) -> Option<&'a Proposal> {
         self.item_holders[item].map(|position| self.proposals[position])
+    }
+
+    pub(crate) fn payment_holder(&self, payment: usize) -> Option<&'a Proposal> {
+        self.payment_holders[payment].map(|position| self.proposals[position])
+    }
+
+    /// Whether a payment (in one ledger, a row) has explanations that are still free, but each too improbable
+    /// to show.
+    pub(crate) fn has_only_improbable(&self, subject: usize) -> bool {
+        let positions = &self.of_subject[subject];
+        !positions.iter().any(|&position| self.is_worth_showing(position))
+            && positions.iter().any(|&position| self.holders(self.proposals[position]).next().is_none())
+    }
+
+    /// Adds a match that a rule gives, whatever its probability. Its rows must be free.
+    pub(crate) fn add(&mut self, proposal: &'a Proposal) {
+        debug_assert!(self.holders(proposal).next().is_none());
+        let position = self.proposals.len();
+        self.proposals.push(proposal);
+        self.choose(position);
+    }
+
+    fn choose(&mut self, position: usize) {
+        let proposal = self.proposals[position];
+        proposal.payments.iter().for_each(|&it| self.payment_holders[it] = Some(position));
+        proposal.items.iter().for_each(|&it| self.item_holders[it] = Some(position));
+        self.chosen.push(position);
     }
 
     /// The matches and the ambiguous rows. `explain` words a proposal, and `record` gives a subject's
@@ -158,7 +206,10 @@ impl<'a> Selection<'a> {
         let mut rivals: Vec<usize> = subjects.iter().flat_map(|&it| &self.of_subject[it]).copied().collect();
         rivals.sort_unstable();
         rivals.dedup();
-        rivals.retain(|&rival| rival != position);
+        let own = self.proposals[position];
+        rivals.retain(|&rival| {
+            (&self.proposals[rival].payments, &self.proposals[rival].items) != (&own.payments, &own.items)
+        });
         rivals
     }
 
@@ -174,9 +225,11 @@ impl<'a> Selection<'a> {
             return true;
         }
         // With its near copies, with the rivals that have the same amounts, and the best of the others.
-        let (mut nearly, mut equally, mut strongest) = (proposal.probability, proposal.probability, 0.0f64);
+        let mut nearly = proposal.probability + proposal.of_dropped_copies;
+        let mut equally = proposal.probability;
+        let mut strongest = 0.0f64;
         for rival in self.rivals(position).into_iter().map(|rival| self.proposals[rival]) {
-            if is_near_copy(proposal, rival) {
+            if proposal.payments == rival.payments && proposal.is_near_copy(&rival.items) {
                 nearly += rival.probability;
             } else if has_same_amounts(proposal, rival, amounts) {
                 equally += rival.probability;
@@ -193,12 +246,6 @@ impl<'a> Selection<'a> {
             || (is_one_to_one && is_surely_used && equally >= SURELY_USED);
         is_likely && nearly.max(equally) >= LEAD * strongest
     }
-}
-
-fn is_near_copy(first: &Proposal, second: &Proposal) -> bool {
-    let shared = first.items.iter().filter(|item| second.items.binary_search(item).is_ok()).count();
-    first.payments == second.payments
-        && shared as f64 >= NEAR_COPY * first.items.len().max(second.items.len()) as f64
 }
 
 fn has_same_amounts(first: &Proposal, second: &Proposal, amounts: &[Units]) -> bool {

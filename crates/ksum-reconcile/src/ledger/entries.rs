@@ -9,13 +9,10 @@ use rustc_hash::FxHashMap;
 
 use crate::amounts::{Scale, Units};
 use crate::decisions::Decisions;
-use crate::luck::{Roundness, chance_of};
 use crate::options::Options;
+use crate::pairs::AmountFrequencies;
 use crate::record::Record;
 use crate::text::words;
-
-/// A short ledger says little about which amounts are common, so it counts as this much longer.
-const UNSEEN_ROWS: usize = 50;
 
 pub(super) struct Entries<'a> {
     pub(super) options: &'a Options,
@@ -29,9 +26,7 @@ pub(super) struct Entries<'a> {
     pub(super) references: Vec<Vec<usize>>,
     /// The median size of an amount.
     pub(super) typical: Units,
-    roundness: Roundness,
-    /// How many rows have each amount, with either sign.
-    repeats: FxHashMap<Units, usize>,
+    frequencies: AmountFrequencies,
 }
 
 pub(super) struct Entry<'a> {
@@ -51,7 +46,9 @@ impl<'a> Entries<'a> {
         let order = |input: usize| (records[input].moment(), &records[input].details, &records[input]);
         keyed.sort_by(|a, b| (&a.0, order(a.1)).cmp(&(&b.0, order(b.1))));
 
-        let (mut rows, mut parties, mut references) = (Vec::new(), Vec::new(), Vec::<Vec<usize>>::new());
+        let mut rows = Vec::new();
+        let mut parties = Vec::new();
+        let mut references: Vec<Vec<usize>> = Vec::new();
         for party in keyed.chunk_by(|a, b| a.0 == b.0) {
             parties.push(rows.len()..rows.len() + party.len());
             let mut known = FxHashMap::default();
@@ -69,24 +66,9 @@ impl<'a> Entries<'a> {
             rows.iter().map(|row| scale.units(&row.record.amount)).collect::<Result<_, _>>()?;
         let mut sizes: Vec<Units> = amounts.iter().map(|amount| amount.abs()).collect();
         sizes.sort_unstable();
-        let repeats: FxHashMap<_, _> =
-            sizes.chunk_by(|a, b| a == b).map(|same| (same[0], same.len())).collect();
         let typical = sizes.get(sizes.len() / 2).copied().unwrap_or(1);
-        // The two rows of a pair are one choice of amount.
-        sizes.dedup();
-        let roundness = Roundness::of(&sizes);
-        Ok(Entries {
-            options,
-            decisions,
-            scale,
-            rows,
-            amounts,
-            parties,
-            references,
-            typical,
-            roundness,
-            repeats,
-        })
+        let frequencies = AmountFrequencies::of(&amounts);
+        Ok(Entries { options, decisions, scale, rows, amounts, parties, references, typical, frequencies })
     }
 
     pub(super) fn day(&self, row: usize) -> Option<i64> {
@@ -130,7 +112,6 @@ impl<'a> Entries<'a> {
     pub(super) fn chance_of_closing(&self, rows: &[usize]) -> f64 {
         let largest = rows.iter().map(|&row| self.amounts[row].abs()).max().unwrap_or(1);
         let own = rows.iter().filter(|&&row| self.amounts[row].abs() == largest).count();
-        let repeated = (self.repeats[&largest] - own) as f64 / (self.rows.len() + UNSEEN_ROWS) as f64;
-        chance_of(largest, self.roundness.factor(largest)).max(repeated)
+        self.frequencies.chance(largest, own)
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! The odds are the rate of such groups for each open row, divided by the chance of the luck: the number of
 //! sets as simple as this one that could have been tried, times the chance that one of them adds up.
+//!
+//! The priors here are guesses, close to the proportions of the benchmark's generator.
 
 use std::collections::BTreeMap;
 
@@ -81,14 +83,17 @@ impl<'a> Evidence<'a> {
 
         let mut references: Vec<usize> = rows.iter().filter_map(|&row| entries.rows[row].reference).collect();
         references.sort_unstable();
-        let (mut penalty, mut distinct, mut is_torn) = (0.0, 0, false);
+        let mut penalty = 0.0;
+        let mut distinct = 0;
+        let mut is_torn = false;
         for same in references.chunk_by(|a, b| a == b) {
             // After its first row, the others were chosen among the rows with that reference.
             let others = same.len() - 1;
             odds += (log_choose(close, others) - log_choose(unsettled[same[0]], others)).max(0.0);
             distinct += 1;
             if same.len() < unsettled[same[0]] && same.len() < size {
-                (penalty, is_torn) = (penalty + SHARED_REFERENCE.ln(), true);
+                penalty += SHARED_REFERENCE.ln();
+                is_torn = true;
             }
         }
         let closing = entries.chance_of_closing(rows).ln();

@@ -1,4 +1,6 @@
 //! Finds the sets of rows that add up to zero, each from its earliest row.
+//!
+//! The bounds here are guesses that trade time against the share of groups that are found.
 
 use std::collections::BTreeMap;
 
@@ -7,8 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::entries::Entries;
 use crate::amounts::Units;
+use crate::context::{RunContext, searchable_size};
 use crate::luck::chance_of;
-use crate::run::{Run, searchable_size};
 
 /// Sizes are searched until this many sets for each row would add up by luck.
 const LUCKY_SETS: f64 = 1.0;
@@ -43,11 +45,12 @@ impl Groups {
         pool: &[usize],
         most: usize,
         is_reference: bool,
-        run: &mut Run,
+        run: &mut RunContext,
     ) -> Result<Vec<usize>, Stop> {
         let mut rows_of_amount: FxHashMap<Units, Vec<usize>> = FxHashMap::default();
         pool.iter().for_each(|&row| rows_of_amount.entry(entries.amounts[row]).or_default().push(row));
-        let (mut unsearched, mut doubtful_until) = (Vec::new(), 0);
+        let mut unsearched = Vec::new();
+        let mut doubtful_until = 0;
         for (at, &row) in pool.iter().enumerate() {
             if is_reference {
                 run.check()?
@@ -74,7 +77,9 @@ impl Groups {
             if searched < later.len().min(entries.options.sizes.end() - 1) {
                 doubtful_until = end;
             }
-            unsearched.extend((at < doubtful_until).then_some(row));
+            if at < doubtful_until {
+                unsearched.push(row);
+            }
         }
         if most >= SHORTEST_RUN {
             self.add_runs(entries, pool, run)?;
@@ -90,7 +95,7 @@ impl Groups {
         later: &[usize],
         most: usize,
         (is_reference, last): (bool, Option<usize>),
-        run: &Run,
+        run: &RunContext,
     ) -> Result<usize, Stop> {
         // The pool only shrinks, so an earlier search still holds.
         let done = self.searched.get(&(is_reference, row, last)).copied().unwrap_or(1);
@@ -112,8 +117,10 @@ impl Groups {
 
     /// Adds the stretches after which the balance is as before, and each row that equals a stretch of the
     /// rows of the other sign, as a payout equals its sales.
-    fn add_runs(&mut self, entries: &Entries, pool: &[usize], run: &Run) -> Result<(), Stop> {
-        let (mut start_of_balance, mut balance, mut last_start) = (FxHashMap::default(), 0, None);
+    fn add_runs(&mut self, entries: &Entries, pool: &[usize], run: &RunContext) -> Result<(), Stop> {
+        let mut start_of_balance = FxHashMap::default();
+        let mut balance = 0;
+        let mut last_start = None;
         for (end, &row) in pool.iter().enumerate() {
             start_of_balance.insert(balance, end);
             balance += entries.amounts[row];

@@ -1,24 +1,32 @@
 //! Finds the rows of one ledger that cancel, as in a suspense or clearing account.
 //!
 //! The `entries` that share a reference and add up to zero are groups outright. For the rest, several `passes`
-//! find `groups` of growing size, weigh the `evidence` for each, and hold a `contest` for shared rows.
+//! find `groups` of growing size, weigh the `evidence` for each, and hold a contest for shared rows.
 
-mod contest;
 mod entries;
 mod evidence;
 mod groups;
 mod passes;
 
-use ksum::internal::{MessageKind, counted};
-use ksum::{Error, Message, Setting};
+use std::cmp::Ordering;
+use std::collections::BTreeMap;
+
+use ksum::Error;
+use ksum::internal::counted;
 
 use self::entries::Entries;
-use self::passes::Passes;
-use crate::options::{Options, Progress};
+use self::passes::LedgerPasses;
+use crate::amounts::Units;
+use crate::context::RunContext;
+use crate::options::{Options, Progress, invalid_option};
+use crate::pairs::pair_in_order;
 use crate::record::Record;
 use crate::result::{Explanation, Reconciliation, Rule};
-use crate::run::Run;
 use crate::select::{Proposal, Selection};
+use crate::text::shown;
+
+/// With fewer open rows of an amount and of its opposite than this, a person can be shown the choices. A guess.
+const LEAST_INTERCHANGEABLE: usize = 8;
 
 /// Finds groups of `rows` that add up to zero, using no row twice. A group stays within one party.
 ///
@@ -44,12 +52,16 @@ pub fn clear_ledger(
     progress: &mut dyn FnMut(&Progress),
 ) -> Result<Reconciliation, Error> {
     check(options)?;
-    let mut run = Run::new(&options.limits, progress)?;
+    let mut run = RunContext::new(&options.limits, progress)?;
     let entries = Entries::new(rows, options)?;
-    let mut passes = Passes::new(&entries);
+    let mut passes = LedgerPasses::new(&entries);
     let stop = passes.run(&mut run).err();
 
-    let selection = Selection::new(passes.proposals(), 0, &entries.amounts);
+    let mut selection = Selection::new(passes.proposals(), 0, &entries.amounts);
+    let in_order = if stop.is_none() { interchangeable_pairs(&entries, &selection) } else { Vec::new() };
+    for pair in &in_order {
+        selection.add(pair);
+    }
     let input = |row: usize| entries.rows[row].input;
     let (found, ambiguous) =
         selection.graded(|group| explain(&entries, group, passes.is_run(&group.items)), input);
@@ -59,35 +71,64 @@ pub fn clear_ledger(
     let mut result = Reconciliation::of(matches, &[], rows, &entries.scale.number(0));
     result.unsearched = match stop {
         Some(_) => result.open_items.clone(),
-        None => passes.unsearched.iter().map(|&row| input(row)).collect(),
+        None => {
+            let improbable = (0..entries.rows.len()).filter(|&row| selection.has_only_improbable(row));
+            passes.unsearched.iter().copied().chain(improbable).map(input).collect()
+        }
     };
     result.unsearched.retain(|row| result.open_items.binary_search(row).is_ok());
     result.unsearched.sort_unstable();
-    (result.ambiguous, result.stop) = (ambiguous, stop);
+    result.unsearched.dedup();
+    result.ambiguous = ambiguous;
+    result.stop = stop;
     Ok(result)
 }
 
 fn check(options: &Options) -> Result<(), Error> {
     options.check()?;
-    let invalid = |name, text| {
-        Err(Error::from(
-            Message::of(MessageKind::InvalidOption, "").then_setting(Setting::named(name)).then(text),
-        ))
-    };
-    let given = [
-        ("fee", !options.fees.is_empty()),
-        ("discount", !options.discounts.is_empty()),
-        ("split", options.split > 1),
-    ];
-    if let Some((name, _)) = given.into_iter().find(|(_, is_given)| *is_given) {
-        invalid(name, " needs payments and items; in one ledger, a group adds up to exactly zero")
+    let invalid = |name, rule| Err(invalid_option(name, rule));
+    if let Some(name) = options.payment_option() {
+        invalid(name, "needs payments and items; in one ledger, a group adds up to exactly zero")
     } else if *options.sizes.end() < 2 {
-        invalid("k", " must allow at least 2 rows, since one row cannot cancel itself")
+        invalid("k", "must allow at least 2 rows, since one row cannot cancel itself")
     } else if options.days.as_ref().is_some_and(|days| *days.start() < 0) {
-        invalid("days", " cannot be negative in one ledger, where it is the span of a group")
+        invalid("days", "cannot be negative in one ledger, where it is the span of a group")
     } else {
         Ok(())
     }
+}
+
+/// Pairs, from the oldest, the open rows of an amount that recurs so often that no single pair stands out.
+fn interchangeable_pairs(entries: &Entries, selection: &Selection) -> Vec<Proposal> {
+    let mut open: BTreeMap<(usize, Units), [Vec<usize>; 2]> = BTreeMap::new();
+    for (party, rows) in entries.parties.iter().enumerate() {
+        for row in rows.clone().filter(|&row| selection.item_holder(row).is_none()) {
+            let amount = entries.amounts[row];
+            open.entry((party, amount.abs())).or_default()[usize::from(amount < 0)].push(row);
+        }
+    }
+    let most_days = entries.options.days.as_ref().map_or(i64::MAX, |days| i64::from(*days.end()));
+    let compare = |debit: usize, credit: usize| match (entries.day(debit), entries.day(credit)) {
+        (Some(debit), Some(credit)) if (debit - credit).abs() > most_days => debit.cmp(&credit),
+        _ => Ordering::Equal,
+    };
+    let mut proposals = Vec::new();
+    for [debits, credits] in
+        open.values().filter(|lists| lists.iter().all(|rows| rows.len() >= LEAST_INTERCHANGEABLE))
+    {
+        for [debit, credit] in pair_in_order([debits, credits], compare) {
+            let rows = vec![debit.min(credit), debit.max(credit)];
+            if entries.is_group(&rows) {
+                proposals.push(Proposal::new(
+                    Vec::new(),
+                    rows,
+                    1.0 / debits.len().max(credits.len()) as f64,
+                    true,
+                ));
+            }
+        }
+    }
+    proposals
 }
 
 fn explain(entries: &Entries, group: &Proposal, is_run: bool) -> Explanation {
@@ -101,7 +142,7 @@ fn explain(entries: &Entries, group: &Proposal, is_run: bool) -> Explanation {
     let (rule, mut reason) = if first.reference.is_some()
         && rows.iter().all(|&row| entries.rows[row].reference == first.reference)
     {
-        let reference = first.record.reference.trim();
+        let reference = shown(&first.record.reference);
         (Rule::Reference, format!("{size} rows with the reference {reference} add up to zero{within}."))
     } else if size == 2 {
         (Rule::Pair, format!("Two rows are equal and opposite{within}."))
@@ -122,6 +163,6 @@ fn explain(entries: &Entries, group: &Proposal, is_run: bool) -> Explanation {
         items,
         amount: entries.scale.number(rows.iter().map(|&row| entries.amounts[row].max(0)).sum()),
         deduction: entries.scale.number(0),
-        confidence: group.probability,
+        confidence: group.confidence(),
     }
 }

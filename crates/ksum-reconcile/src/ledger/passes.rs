@@ -2,11 +2,11 @@
 
 use ksum::Stop;
 
-use super::contest;
 use super::entries::Entries;
 use super::evidence::Evidence;
 use super::groups::Groups;
-use crate::run::Run;
+use crate::contest;
+use crate::context::RunContext;
 use crate::select::{Proposal, SETTLED};
 
 /// The largest group of each pass. A group is settled only from the pass after that in which its size was
@@ -17,7 +17,7 @@ const LEAST_GROUPED_BY_REFERENCE: f64 = 0.25;
 /// A group less probable than this is forgotten.
 const NEGLIGIBLE: f64 = 1e-5;
 
-pub(super) struct Passes<'a> {
+pub(super) struct LedgerPasses<'a> {
     entries: &'a Entries<'a>,
     groups: Groups,
     is_settled: Vec<bool>,
@@ -29,9 +29,9 @@ pub(super) struct Passes<'a> {
     pub(super) unsearched: Vec<usize>,
 }
 
-impl<'a> Passes<'a> {
+impl<'a> LedgerPasses<'a> {
     pub(super) fn new(entries: &'a Entries<'a>) -> Self {
-        let mut passes = Passes {
+        let mut passes = LedgerPasses {
             entries,
             groups: Groups::default(),
             is_settled: vec![false; entries.rows.len()],
@@ -40,12 +40,7 @@ impl<'a> Passes<'a> {
             unsearched: Vec::new(),
         };
         for rows in entries.references.iter().filter(|rows| entries.is_group(rows)) {
-            passes.settle(Proposal {
-                payments: Vec::new(),
-                items: rows.clone(),
-                probability: 1.0,
-                may_confirm: true,
-            });
+            passes.settle(Proposal::new(Vec::new(), rows.clone(), 1.0, true));
         }
         passes
     }
@@ -54,7 +49,7 @@ impl<'a> Passes<'a> {
         self.settled.iter().chain(self.proposals.iter().filter(|proposal| self.is_free(&proposal.items)))
     }
 
-    pub(super) fn run(&mut self, run: &mut Run) -> Result<(), Stop> {
+    pub(super) fn run(&mut self, run: &mut RunContext) -> Result<(), Stop> {
         let entries = self.entries;
         let (whole_references, others) = (self.settled.len(), self.unsettled(0..entries.rows.len()).len());
         let with_reference: usize = entries.references.iter().map(Vec::len).sum();
@@ -76,7 +71,12 @@ impl<'a> Passes<'a> {
         Ok(())
     }
 
-    fn pass(&mut self, size: usize, evidence: &Evidence, run: &mut Run) -> Result<Vec<Proposal>, Stop> {
+    fn pass(
+        &mut self,
+        size: usize,
+        evidence: &Evidence,
+        run: &mut RunContext,
+    ) -> Result<Vec<Proposal>, Stop> {
         let entries = self.entries;
         let pools: Vec<Vec<usize>> =
             entries.parties.iter().map(|rows| self.unsettled(rows.clone())).collect();
@@ -104,11 +104,8 @@ impl<'a> Passes<'a> {
             .unzip();
         let weighed = odds.iter().zip(may_confirm).zip(contest::probabilities(&odds, run)?);
         let proposals = weighed.filter(|(_, probability)| *probability >= NEGLIGIBLE).map(
-            |((group, may_confirm), probability)| Proposal {
-                payments: Vec::new(),
-                items: group.0.to_vec(),
-                probability: probability.min(1.0),
-                may_confirm,
+            |((group, may_confirm), probability)| {
+                Proposal::new(Vec::new(), group.0.to_vec(), probability.min(1.0), may_confirm)
             },
         );
         Ok(proposals.collect())

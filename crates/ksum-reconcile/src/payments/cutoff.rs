@@ -2,10 +2,12 @@
 //!
 //! A card processor closes each batch at about the same time of day. A run then ends in the gap between two
 //! sales that holds that time. With dates but no times, this says that a run ends where the date changes.
+//! The smoothing and the share of runs that keep to the cutoff are chosen by cross-validation.
 
-use super::book::Book;
+use super::accounts::Accounts;
 use crate::record::SECONDS_PER_DAY;
 
+/// Ten minutes each.
 const BINS: usize = 144;
 const BIN_SECONDS: i64 = SECONDS_PER_DAY / BINS as i64;
 /// With fewer runs than this, any time of day could seem to be the cutoff.
@@ -19,12 +21,12 @@ const SHARES: [f64; 4] = [0.0, 0.5, 0.8, 0.97];
 type Gap = (i64, i64);
 
 /// For each item, the logarithm of how much likelier than others it is to end a run. `ends` are known ends.
-pub(super) fn cutoff_weights(book: &Book, ends: &[usize]) -> Vec<f64> {
+pub(super) fn cutoff_weights(accounts: &Accounts, ends: &[usize]) -> Vec<f64> {
     let gap_after = |item: usize| -> Option<Gap> {
-        let next = book.items.get(item + 1).filter(|next| next.party == book.items[item].party)?;
-        Some((book.items[item].record.moment()?, next.record.moment()?))
+        let next = accounts.items.get(item + 1).filter(|next| next.party == accounts.items[item].party)?;
+        Some((accounts.items[item].record.moment()?, next.record.moment()?))
     };
-    let gaps: Vec<Option<Gap>> = (0..book.items.len()).map(gap_after).collect();
+    let gaps: Vec<Option<Gap>> = (0..accounts.items.len()).map(gap_after).collect();
     let known: Vec<Gap> = ends.iter().filter_map(|&item| gaps[item]).collect();
     let mut best = (0.0, vec![0.0; gaps.len()]);
     if known.len() < LEAST_RUNS {

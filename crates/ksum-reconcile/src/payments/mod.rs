@@ -1,36 +1,45 @@
 //! Applies payments to open items.
 //!
-//! The `book` holds the input, with payers' `names` and `quotes` resolved. Each of several `passes` goes
-//! through the parties. For one `party`, it weighs the standing `candidates` and the `runs` of `open` items
-//! by the payers' `habits`. The surest consistent proposals become matches, and get their `reasons`
-//! and any `doubts`.
+//! The `accounts` hold the input, with the payers' names and their `quotes` resolved against the items'
+//! `references` and `shapes`. The `plain_pairs` of large parties are settled first. Each of several `passes` then
+//! goes through the parties. For one `party`, it weighs the standing `candidates` and the `runs` of `open` items
+//! by their `priors`. The surest consistent proposals become matches, unless `objections` or `doubts` hold them
+//! back, and get their `reasons`. The `leftovers` give the differences and the `hints`.
 
-mod book;
+mod accounts;
 mod candidates;
 mod cutoff;
 mod doubts;
-mod habits;
-mod names;
+mod hints;
+mod item_set;
+mod leftovers;
+mod objections;
 mod open;
 mod party;
 mod passes;
+mod plain_pairs;
+mod priors;
+mod probes;
 mod quotes;
 mod reasons;
+mod references;
 mod runs;
+mod shapes;
 mod shortlist;
 
 use ksum::Error;
 
-use self::book::Book;
-use self::names::{Names, Payer};
-use self::passes::Passes;
-use self::quotes::References;
-use self::reasons::Narrator;
+use self::accounts::Accounts;
+use self::passes::PaymentPasses;
+pub use self::probes::{
+    QuoteCounts, are_signs_opposite, count_explained_payments, count_named_payments, count_quoting_payments,
+};
+use crate::context::RunContext;
+use crate::names::Payer;
 use crate::options::{Options, Progress};
 use crate::record::Record;
 use crate::result::Reconciliation;
-use crate::run::Run;
-use crate::select::{CONFIRMED, Proposal, Selection};
+use crate::select::{Proposal, Selection};
 
 /// Matches each payment to the items that it pays, using no record twice.
 ///
@@ -48,53 +57,55 @@ pub fn apply_payments(
     progress: &mut dyn FnMut(&Progress),
 ) -> Result<Reconciliation, Error> {
     options.check()?;
-    let mut run = Run::new(&options.limits, progress)?;
-    let book = Book::new(payments, items, options)?;
-    let mut passes = Passes::new(&book);
+    let mut run = RunContext::new(&options.limits, progress)?;
+    let accounts = Accounts::new(payments, items, options, &run)?;
+    let mut passes = PaymentPasses::new(&accounts);
     let stop = passes.run(&mut run).err();
 
-    let (mut proposals, habits) = (passes.proposals(), &passes.habits);
-    let selection = Selection::new(proposals.iter(), book.payments.len(), &book.values[0]);
-    let doubts = doubts::doubts(&Narrator::new(&book, habits, &selection));
-    proposals.iter_mut().for_each(|it| it.may_confirm &= !doubts.contains_key(&it.payments[0]));
-    let selection = Selection::new(proposals.iter(), book.payments.len(), &book.values[0]);
-    let narrator = Narrator::new(&book, habits, &selection);
+    let mut proposals = passes.proposals();
+    let selection = Selection::new(proposals.iter(), accounts.payments.len(), &accounts.values[0]);
+    let doubts = doubts::doubts(&passes.explainer(&selection));
+    let doubt_of = |proposal: &Proposal| {
+        doubts
+            .get(&proposal.payments[0])
+            .filter(|doubt| doubt.items == proposal.items)
+            .map(|doubt| doubt.sentence)
+    };
+    let strangers = leftovers::paid_by_strangers(&accounts, &selection);
+    for proposal in &mut proposals {
+        proposal.may_confirm &= doubt_of(proposal).is_none();
+    }
+    let mut selection = Selection::new(proposals.iter(), accounts.payments.len(), &accounts.values[0]);
+    for proposal in &strangers {
+        selection.add(proposal);
+    }
+    let explainer = passes.explainer(&selection);
     let explain = |proposal: &Proposal| {
-        let mut explanation = narrator.explain(proposal);
-        explanation.reason +=
-            doubts.get(&proposal.payments[0]).filter(|_| proposal.probability >= CONFIRMED).unwrap_or(&"");
+        let mut explanation = explainer.explain(proposal);
+        explanation.reason += doubt_of(proposal).unwrap_or("");
         explanation
     };
-    let (found, ambiguous) = selection.graded(explain, |payment| book.payments[payment].input);
-    let mut matches = [book.decisions.accepted.clone(), found].concat();
+    let (found, ambiguous) = selection.graded(explain, |payment| accounts.payments[payment].input);
+    let mut matches = [accounts.decisions.accepted.clone(), found].concat();
     matches.sort_by_cached_key(|it| it.explanation.payments.iter().map(|&payment| &payments[payment]).min());
 
-    let mut result = Reconciliation::of(matches, payments, items, &book.scale.number(0));
+    let mut result = Reconciliation::of(matches, payments, items, &accounts.scale.number(0));
     let inputs_where = |test: &dyn Fn(usize) -> bool| {
-        let mut inputs: Vec<usize> =
-            (0..book.payments.len()).filter(|&it| test(it)).map(|it| book.payments[it].input).collect();
-        inputs.sort_unstable();
-        inputs
+        accounts
+            .payment_inputs(&Vec::from_iter((0..accounts.payments.len()).filter(|&payment| test(payment))))
     };
-    result.unknown_payers = inputs_where(&|payment| book.payments[payment].payer == Payer::Unknown);
-    result.unsearched = inputs_where(&|payment| stop.is_some() || !passes.is_searched(payment));
-    result.unsearched.retain(|payment| result.unmatched_payments.binary_search(payment).is_ok());
-    (result.ambiguous, result.stop) = (ambiguous, stop);
+    result.unknown_payers = inputs_where(&|payment| accounts.payments[payment].payer == Payer::Unknown);
+    result.unsearched = inputs_where(&|payment| {
+        selection.payment_holder(payment).is_none()
+            && (stop.is_some() || !passes.is_searched(payment) || selection.has_only_improbable(payment))
+    });
+    let groups = leftovers::quoted_groups(&accounts, &selection);
+    let differing = groups.iter().filter(|group| group.gap(&accounts) != 0);
+    if stop.is_none() {
+        result.differences = differing.map(|group| explainer.difference(group)).collect();
+        result.hints = hints::hints(&accounts, &selection, &groups);
+    }
+    result.ambiguous = ambiguous;
+    result.stop = stop;
     Ok(result)
-}
-
-/// For each list of texts in `payers`, how many of them name one of `parties`. It tells which columns hold
-/// the names.
-pub fn count_named_payments(payers: &[Vec<&str>], parties: &[&str]) -> Vec<usize> {
-    let names = Names::new(parties.iter().copied());
-    let count =
-        |texts: &Vec<&str>| texts.iter().filter(|text| matches!(names.payer(text), Payer::Among(_))).count();
-    payers.iter().map(count).collect()
-}
-
-/// For each list of texts in `memos`, how many of them quote one of `references`. It tells which columns hold
-/// the references.
-pub fn count_quoting_payments(memos: &[Vec<&str>], references: &[&str]) -> Vec<usize> {
-    let references = References::new(references);
-    memos.iter().map(|texts| texts.iter().filter(|text| references.is_quoted_in(text)).count()).collect()
 }

@@ -1,7 +1,9 @@
-//! The items that are open when a payment is made, and how natural it is to pay a given set of them.
+//! The items that are open when a payment is made, and the prior of paying a given set of them.
+//!
+//! The shares here are guesses.
 
-use super::book::Book;
-use super::habits::{Habits, Pattern};
+use super::accounts::Accounts;
+use super::priors::{Pattern, Priors};
 use crate::luck::{log_add, log_choose};
 
 /// Credit notes either stand in a run at their dates, as refunds do, or are taken whenever the payer likes.
@@ -11,7 +13,7 @@ const CREDIT_CHOICES: [f64; 4] = [0.55, 0.2, 0.1, 0.15];
 
 /// All lists ascend, which is from the oldest.
 #[derive(Default)]
-pub(super) struct Open {
+pub(super) struct OpenItems {
     pub(super) all: Vec<usize>,
     pub(super) charges: Vec<usize>,
     pub(super) credits: Vec<usize>,
@@ -32,20 +34,22 @@ pub(super) struct RunReading {
     pub(super) weight: f64,
 }
 
-impl Open {
+impl OpenItems {
     /// `next_unpaid` gives the first item that is not paid, from a given one on.
     pub(super) fn new(
-        book: &Book,
+        accounts: &Accounts,
         payment: usize,
         party: usize,
         next_unpaid: impl Fn(usize) -> usize,
     ) -> Self {
-        let mut open = Open::default();
-        let (mut due, mut paid) = (book.due(payment, party), 0);
+        let mut open = OpenItems::default();
+        let mut due = accounts.due(payment, party);
+        let mut paid = 0;
         while let Some(rest) = due.iter_mut().find(|rest| rest.start < rest.end) {
             let item = next_unpaid(rest.start).min(rest.end);
             let follows_paid = item > rest.start && !open.all.is_empty();
-            (paid, rest.start) = (paid + item - rest.start, item + 1);
+            paid += item - rest.start;
+            rest.start = item + 1;
             if item == rest.end {
                 continue;
             }
@@ -56,23 +60,34 @@ impl Open {
                 }
             }
             open.all.push(item);
-            if book.amount(item) > 0 { &mut open.charges } else { &mut open.credits }.push(item);
+            if accounts.amount(item) > 0 { &mut open.charges } else { &mut open.credits }.push(item);
         }
         open
     }
 
     /// The logarithm of the chance that a payment is for exactly `items`, which are unpaid. They took
     /// `choices` separate decisions to pick: fewer than their number if one reference names several.
-    pub(super) fn weight(&self, book: &Book, habits: &Habits, items: &[usize], choices: usize) -> f64 {
-        let mut weight = self.scattered_weight(habits, choices);
-        self.for_each_reading(book, habits, items, |reading| weight = log_add(weight, reading.weight));
+    pub(super) fn weight(
+        &self,
+        accounts: &Accounts,
+        priors: &Priors,
+        items: &[usize],
+        choices: usize,
+    ) -> f64 {
+        let mut weight = self.scattered_weight(priors, choices);
+        self.for_each_reading(accounts, priors, items, |reading| weight = log_add(weight, reading.weight));
         weight
     }
 
     /// The likeliest way to see `items` as a run, unless they are likelier to be scattered.
-    pub(super) fn best_reading(&self, book: &Book, habits: &Habits, items: &[usize]) -> Option<RunReading> {
-        let (mut best, mut weight) = (None, self.scattered_weight(habits, items.len()));
-        self.for_each_reading(book, habits, items, |reading| {
+    pub(super) fn best_reading(
+        &self,
+        accounts: &Accounts,
+        priors: &Priors,
+        items: &[usize],
+    ) -> Option<RunReading> {
+        let (mut best, mut weight) = (None, self.scattered_weight(priors, items.len()));
+        self.for_each_reading(accounts, priors, items, |reading| {
             // The plainest description of the very oldest items is just that.
             if reading.weight > weight
                 || (best.is_none() && reading.pattern == Pattern::Oldest && reading.skips == 0)
@@ -83,14 +98,14 @@ impl Open {
         best
     }
 
-    pub(super) fn scattered_weight(&self, habits: &Habits, size: usize) -> f64 {
-        habits.pattern(Pattern::Scattered) + habits.size(size) - log_choose(self.all.len(), size)
+    pub(super) fn scattered_weight(&self, priors: &Priors, size: usize) -> f64 {
+        priors.pattern(Pattern::Scattered) + priors.size(size) - log_choose(self.all.len(), size)
     }
 
     fn for_each_reading(
         &self,
-        book: &Book,
-        habits: &Habits,
+        accounts: &Accounts,
+        priors: &Priors,
         items: &[usize],
         mut each: impl FnMut(RunReading),
     ) {
@@ -101,11 +116,11 @@ impl Open {
                 };
                 let mut add = |pattern, start: usize, starts: usize| {
                     let Some(skips) = (last + 1 - start).checked_sub(size) else { return };
-                    let run = habits.run(size, skips, last + 1 == list.len());
+                    let run = priors.run(size, skips, last + 1 == list.len());
                     if run > f64::NEG_INFINITY {
-                        let weight = weight + habits.pattern(pattern) - (starts as f64).ln()
+                        let weight = weight + priors.pattern(pattern) - (starts as f64).ln()
                             + run
-                            + habits.cutoffs[ends.1];
+                            + priors.cutoffs[ends.1];
                         each(RunReading { pattern, skips, has_credits_in_place, weight });
                     }
                 };
@@ -124,10 +139,10 @@ impl Open {
             return read(&self.all, ends, items.len(), 0.0, true);
         }
         read(&self.all, ends, items.len(), IN_PLACE.ln(), true);
-        let mut charges = items.iter().copied().filter(|&item| book.amount(item) > 0);
+        let mut charges = items.iter().copied().filter(|&item| accounts.amount(item) > 0);
         let Some(first) = charges.next() else { return };
         let last = charges.next_back().unwrap_or(first);
-        let credits = items.iter().filter(|&&item| book.amount(item) < 0);
+        let credits = items.iter().filter(|&&item| accounts.amount(item) < 0);
         let (taken, open) = (credits.clone().count(), self.credits.len());
         let [none, oldest, all, others] = CREDIT_CHOICES;
         let mut choice = none;

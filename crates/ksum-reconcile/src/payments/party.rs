@@ -1,24 +1,35 @@
 //! Weighs all the explanations of one party's payments against each other.
 //!
-//! The payments go through a [`Lattice`] in date order. What counts as the oldest open items depends on what
+//! The payments go through a [`Beam`] in date order. What counts as the oldest open items depends on what
 //! the earlier payments took, so runs are sought afresh under each hypothesis. The order of payments on one
 //! day is unknown, so every order is followed if they are few, and some likely orders if they are many.
+//!
+//! The widths and the bounds here are guesses that trade time against the share of right matches.
 
 use ksum::Stop;
 use rustc_hash::FxHashMap;
 
-use super::candidates::{Candidate, Finder};
-use super::habits::MAX_SKIPS;
-use super::open::Open;
+use super::candidates::{Candidate, CandidateFinder};
+use super::item_set::ItemSet;
+use super::open::OpenItems;
+use super::priors::MAX_SKIPS;
 use super::runs::RunSearch;
-use crate::lattice::{Hypothesis, Lattice, Move, key_of};
+use crate::beam::{Beam, Hypothesis, Move, key_of};
+use crate::context::RunContext;
 use crate::luck::log_add;
-use crate::run::Run;
 
-/// The most hypotheses that go on after a step, and the fewest where many items are open.
-const WIDTH: (usize, usize) = (48, 3);
+/// The most hypotheses that go on after a step,
+const MAX_BEAM_WIDTH: usize = 48;
+/// and the fewest, where many items are open.
+const MIN_BEAM_WIDTH: usize = 3;
 /// The open items of all hypotheses together that one step may look at.
 const ITEMS_PER_STEP: usize = 20_000;
+/// The same for all the steps of a party. It narrows the beam of a party with over 100 payments.
+const ITEMS_PER_PARTY: usize = 100 * ITEMS_PER_STEP;
+/// The memory that one candidate takes with its edges in the beam, in bytes: roughly, by their fields.
+const BYTES_PER_CANDIDATE: u64 = 512;
+/// The candidates may take one part in this many of the memory budget. The records need the rest.
+const BUDGET_PARTS: u64 = 4;
 /// Runs with several skips take long to find, and are sought under only this many of the best hypotheses.
 const THOROUGH_HYPOTHESES: usize = 12;
 /// Every order of this many payments on one day is followed.
@@ -65,18 +76,20 @@ impl Used {
 
 type Layer = Vec<Hypothesis<Used>>;
 
-/// A choice in the lattice is a member's position, for its absence, or the number of members plus a
+/// A choice in the beam is a member's position, for its absence, or the number of members plus a
 /// candidate's position.
 pub(super) struct PartySearch<'a> {
-    finder: &'a Finder<'a>,
+    finder: &'a CandidateFinder<'a>,
     /// By ascending payment.
     members: &'a [Member],
     candidates: Vec<Candidate>,
     /// Finds a candidate by its member and its items. `None` for a set that the rules do not allow.
-    known: FxHashMap<(usize, Vec<usize>), Option<usize>>,
+    known: FxHashMap<(usize, ItemSet), Option<usize>>,
     /// For each member, the candidates that are tried under every hypothesis.
     standing: Vec<Vec<usize>>,
     is_done: Vec<bool>,
+    /// For each member, how many more candidates the memory budget allows before runs may skip only one item.
+    room: Vec<u64>,
     /// For each candidate, the logarithm of its best odds against its payments' being unexplained.
     own_odds: FxHashMap<usize, f64>,
 }
@@ -90,10 +103,18 @@ pub(super) struct Weighed {
 }
 
 impl<'a> PartySearch<'a> {
-    pub(super) fn new(finder: &'a Finder<'a>, members: &'a [Member]) -> Self {
-        let (standing, is_done) = (vec![Vec::new(); members.len()], vec![false; members.len()]);
-        let (known, own_odds) = Default::default();
-        PartySearch { finder, members, candidates: Vec::new(), known, standing, is_done, own_odds }
+    pub(super) fn new(finder: &'a CandidateFinder<'a>, members: &'a [Member], memory_budget: u64) -> Self {
+        let bytes = memory_budget / BUDGET_PARTS / members.len() as u64;
+        PartySearch {
+            finder,
+            members,
+            candidates: Vec::new(),
+            known: FxHashMap::default(),
+            standing: vec![Vec::new(); members.len()],
+            is_done: vec![false; members.len()],
+            room: vec![bytes / BYTES_PER_CANDIDATE; members.len()],
+            own_odds: FxHashMap::default(),
+        }
     }
 
     /// Adds a candidate that is tried under every hypothesis.
@@ -111,30 +132,37 @@ impl<'a> PartySearch<'a> {
     }
 
     /// If the run must stop, the payments up to then are weighed.
-    pub(super) fn weigh(mut self, run: &mut Run) -> Weighed {
-        let (book, items) = (self.finder.book, self.items());
+    pub(super) fn weigh(mut self, run: &mut RunContext) -> Weighed {
+        let (accounts, items) = (self.finder.accounts, self.items());
         let mut used = Used(vec![0; (items.len() + self.members.len()).div_ceil(64)]);
-        items.clone().filter(|&item| book.is_accepted(item)).for_each(|item| used.add(item - items.start));
-        let (mut lattice, mut layer) = Lattice::start(used);
-        let day_of = |member: usize| book.payments[self.members[member].payment].record.day;
+        items
+            .clone()
+            .filter(|&item| self.finder.is_paid_outside[item])
+            .for_each(|item| used.add(item - items.start));
+        let (mut beam, mut layer) = Beam::start(used);
+        let day_of = |member: usize| accounts.payments[self.members[member].payment].record.day;
         let positions: Vec<usize> = (0..self.members.len()).collect();
         let days: Vec<&[usize]> = positions.chunk_by(|&a, &b| day_of(a) == day_of(b)).collect();
-        let (mut reached, mut stop) = (0, None);
+        let mut reached = 0;
+        let mut stop = None;
         for day in days {
             let next = match day.len() {
-                ..=ALL_ORDERS => self.follow_all_orders(&mut lattice, &layer, day, run),
-                _ => self.follow_likely_orders(&mut lattice, &layer, day, run),
+                ..=ALL_ORDERS => self.follow_all_orders(&mut beam, &layer, day, run),
+                _ => self.follow_likely_orders(&mut beam, &layer, day, run),
             };
             day.iter().for_each(|&member| self.is_done[member] = true);
             match next {
-                Ok(next) => (layer, reached) = (next, reached + day.len()),
+                Ok(next) => {
+                    layer = next;
+                    reached += day.len();
+                }
                 Err(cause) => {
                     stop = Some(cause);
                     break;
                 }
             }
         }
-        let mut probabilities = lattice.probabilities(&layer, self.members.len() + self.candidates.len());
+        let mut probabilities = beam.probabilities(&layer, self.members.len() + self.candidates.len());
         for (choice, odds) in self.own_odds {
             let (odds, probability) =
                 (odds + INDIRECT_EVIDENCE.ln(), &mut probabilities[self.members.len() + choice]);
@@ -150,20 +178,21 @@ impl<'a> PartySearch<'a> {
     /// Has a layer for each set of the day's payments that may have come first.
     fn follow_all_orders(
         &mut self,
-        lattice: &mut Lattice,
+        beam: &mut Beam,
         start: &Layer,
         day: &[usize],
-        run: &mut Run,
+        run: &mut RunContext,
     ) -> Result<Layer, Stop> {
         let mut layers: Vec<Layer> = vec![start.clone()];
         for done in 1..1usize << day.len() {
-            let (mut moves, mut width) = (Vec::new(), WIDTH.0);
+            let mut moves = Vec::new();
+            let mut width = MAX_BEAM_WIDTH;
             for last in (0..day.len()).filter(|last| done >> last & 1 == 1) {
                 run.check()?;
                 day.iter().enumerate().for_each(|(at, &member)| self.is_done[member] = done >> at & 1 == 1);
                 width = self.add_moves(day[last], &layers[done ^ 1 << last], &mut moves);
             }
-            let next = lattice.step(&moves, width, |used, choice| self.apply(used, choice));
+            let next = beam.step(&moves, width, |used, choice| self.apply(used, choice));
             layers.push(next);
         }
         day.iter().try_for_each(|_| run.advance())?;
@@ -172,10 +201,10 @@ impl<'a> PartySearch<'a> {
 
     fn follow_likely_orders(
         &mut self,
-        lattice: &mut Lattice,
+        beam: &mut Beam,
         start: &Layer,
         day: &[usize],
-        run: &mut Run,
+        run: &mut RunContext,
     ) -> Result<Layer, Stop> {
         // Ties fall both ways, so that payments which could change places keep that doubt.
         let backwards: Vec<usize> = day.iter().rev().copied().collect();
@@ -197,18 +226,20 @@ impl<'a> PartySearch<'a> {
                 self.is_done[member] = true;
                 let mut moves = Vec::new();
                 let width = self.add_moves(member, &layer, &mut moves);
-                layer = lattice.step(&moves, width, |used, choice| self.apply(used, choice));
+                layer = beam.step(&moves, width, |used, choice| self.apply(used, choice));
             }
             ends.extend(layer);
         }
         let moves: Vec<_> =
             ends.iter().map(|from| Move { from, choice: None, weight: 0.0, change: 0 }).collect();
-        Ok(lattice.step(&moves, ends.len().min(WIDTH.0), |used, _| used.clone()))
+        Ok(beam.step(&moves, ends.len().min(MAX_BEAM_WIDTH), |used, _| used.clone()))
     }
 
     /// Again and again, puts next the payment that best makes a run of the oldest items still open.
-    fn likely_order(&mut self, start: &Used, day: &[usize], run: &Run) -> Result<Vec<usize>, Stop> {
-        let (mut used, mut waiting, mut order) = (start.clone(), day.to_vec(), Vec::new());
+    fn likely_order(&mut self, start: &Used, day: &[usize], run: &RunContext) -> Result<Vec<usize>, Stop> {
+        let mut used = start.clone();
+        let mut waiting = day.to_vec();
+        let mut order = Vec::new();
         while waiting.len() > 1 {
             let mut runs = self.best_runs(&waiting, &used, 0, run)?;
             if runs.is_empty() && waiting.len() <= ORDER_BY_SKIPPING_RUNS {
@@ -236,11 +267,11 @@ impl<'a> PartySearch<'a> {
         members: &[usize],
         used: &Used,
         skips: usize,
-        run: &Run,
+        run: &RunContext,
     ) -> Result<Vec<(f64, usize, u32)>, Stop> {
-        let Finder { book, habits, is_reserved, .. } = *self.finder;
+        let CandidateFinder { accounts, priors, is_reserved, .. } = *self.finder;
         let open = self.open(members[0], used);
-        let search = RunSearch::new(book, &open, is_reserved);
+        let search = RunSearch::new(accounts, &open, is_reserved);
         let mut runs = Vec::new();
         for &member in members {
             run.check()?;
@@ -252,9 +283,10 @@ impl<'a> PartySearch<'a> {
             let gain = |choice: usize| {
                 let candidate =
                     Some(&self.candidates[choice]).filter(|it| it.adds_up && self.is_free(it, used))?;
-                let reading =
-                    open.best_reading(book, habits, &candidate.items).filter(|it| it.skips <= skips)?;
-                let gain = reading.weight - book.chance_of(self.members[member].payment).ln();
+                let reading = open
+                    .best_reading(accounts, priors, &candidate.items.listed())
+                    .filter(|it| it.skips <= skips)?;
+                let gain = reading.weight - accounts.chance_of(self.members[member].payment).ln();
                 Some((gain, member, (self.members.len() + choice) as u32))
             };
             runs.extend(choices.into_iter().filter_map(gain).max_by(|a, b| a.0.total_cmp(&b.0)));
@@ -264,44 +296,49 @@ impl<'a> PartySearch<'a> {
 
     /// Adds the ways in which `member` can extend each hypothesis, and gives the width for the next layer.
     fn add_moves<'h>(&mut self, member: usize, layer: &'h Layer, moves: &mut Vec<Move<'h, Used>>) -> usize {
-        let Finder { book, habits, is_reserved, .. } = *self.finder;
-        let (absent, mut shared, mut width) =
-            (self.members[member].absent, self.standing[member].clone(), WIDTH.0);
+        let CandidateFinder { accounts, priors, is_reserved, .. } = *self.finder;
+        let absent = self.members[member].absent;
+        let mut shared = self.standing[member].clone();
+        let mut width = MAX_BEAM_WIDTH;
         for (rank, from) in layer.iter().enumerate() {
             if from.state.has(self.member_bit(member)) {
                 moves.push(Move { from, choice: None, weight: 0.0, change: 0 });
                 continue;
             }
             let open = self.open(member, &from.state);
-            width = (ITEMS_PER_STEP / open.all.len().max(1)).clamp(WIDTH.1, WIDTH.0);
+            width = (ITEMS_PER_STEP.min(ITEMS_PER_PARTY / self.members.len()) / open.all.len().max(1))
+                .clamp(MIN_BEAM_WIDTH, MAX_BEAM_WIDTH);
             let mut choices = Vec::new();
             if let Some(weight) = absent {
                 moves.push(Move { from, choice: Some(member as u32), weight, change: 0 });
-                let search = RunSearch::new(book, &open, is_reserved);
+                let search = RunSearch::new(accounts, &open, is_reserved);
                 // These hardly depend on the hypothesis, and take the longest to find.
                 if rank <= width / 16 {
                     self.add_runs(member, &mut shared, |payment, each| search.anywhere(payment, each));
                 }
-                let skips = if rank < THOROUGH_HYPOTHESES { MAX_SKIPS } else { 1 };
+                let skips = if rank < THOROUGH_HYPOTHESES && self.room[member] > 0 { MAX_SKIPS } else { 1 };
                 self.add_runs(member, &mut choices, |payment, each| search.oldest(payment, skips, each));
             }
             choices.extend(&shared);
             choices.sort_unstable();
             choices.dedup();
-            let (first_move, mut unexplained) = (moves.len(), absent.unwrap_or(f64::NEG_INFINITY));
+            let first_move = moves.len();
+            let mut unexplained = absent.unwrap_or(f64::NEG_INFINITY);
             for choice in choices {
                 let candidate = &self.candidates[choice];
+                let items = candidate.items.listed();
                 let others = candidate.payments.iter().map(|&it| self.member(it)).filter(|&it| it != member);
                 let is_early = others.clone().all(|other| !self.is_done[other]);
                 let weight = if !candidate.adds_up && !self.is_free(candidate, &from.state) {
-                    candidate.weight + open.scattered_weight(habits, candidate.choices)
+                    candidate.weight + open.scattered_weight(priors, candidate.choices)
                 } else if is_early && self.is_free(candidate, &from.state) {
-                    candidate.weight + open.weight(book, habits, &candidate.items, candidate.choices)
+                    candidate.weight + open.weight(accounts, priors, &items, candidate.choices)
                 } else {
                     continue;
                 };
                 unexplained = if candidate.adds_up { unexplained } else { log_add(unexplained, weight) };
-                let change = self.bits(candidate).fold(0, |change, bit| change ^ key_of(bit));
+                let mut change = 0;
+                self.for_each_bit(candidate, |bit| change ^= key_of(bit));
                 moves.push(Move { from, choice: Some((self.members.len() + choice) as u32), weight, change });
             }
             for next in moves[first_move..].iter().filter(|_| absent.is_some()) {
@@ -329,8 +366,9 @@ impl<'a> PartySearch<'a> {
     ) {
         let payment = self.members[member].payment;
         search(payment, &mut |items| {
-            let choice = self.known.entry((member, items)).or_insert_with_key(|(_, items)| {
-                self.candidates.push(self.finder.candidate(payment, items.clone())?);
+            let choice = self.known.entry((member, ItemSet::new(&items))).or_insert_with(|| {
+                self.room[member] = self.room[member].saturating_sub(1);
+                self.candidates.push(self.finder.candidate(payment, items)?);
                 Some(self.candidates.len() - 1)
             });
             choices.extend(*choice);
@@ -340,34 +378,41 @@ impl<'a> PartySearch<'a> {
     fn apply(&self, used: &Used, choice: Option<u32>) -> Used {
         let mut used = used.clone();
         if let Some(candidate) = choice.and_then(|choice| (choice as usize).checked_sub(self.members.len())) {
-            self.bits(&self.candidates[candidate]).for_each(|bit| used.add(bit));
+            self.for_each_bit(&self.candidates[candidate], |bit| used.add(bit));
         }
         used
     }
 
-    /// What the candidate uses up.
-    fn bits(&self, candidate: &Candidate) -> impl Iterator<Item = usize> {
+    /// Calls `each` with the bits of what the candidate uses up.
+    fn for_each_bit(&self, candidate: &Candidate, mut each: impl FnMut(usize)) {
         let first = self.items().start;
-        let parts = candidate.payments.iter().filter(|_| candidate.payments.len() > 1);
-        let items = candidate.items.iter().filter(|_| candidate.adds_up).map(move |item| item - first);
-        items.chain(parts.map(|&payment| self.member_bit(self.member(payment))))
+        if candidate.adds_up {
+            candidate.items.listed().iter().for_each(|item| each(item - first));
+        }
+        self.bits_of_parts(candidate).for_each(each);
+    }
+
+    /// The bits of the candidate's payments, if they are the parts of one item.
+    fn bits_of_parts(&self, candidate: &Candidate) -> impl Iterator<Item = usize> {
+        let parts = if candidate.payments.len() > 1 { &candidate.payments[..] } else { &[] };
+        parts.iter().map(|&payment| self.member_bit(self.member(payment)))
     }
 
     fn is_free(&self, candidate: &Candidate, used: &Used) -> bool {
         let first = self.items().start;
-        candidate.items.iter().all(|item| !used.has(item - first))
-            && self.bits(candidate).skip(candidate.items.len()).all(|bit| !used.has(bit))
+        candidate.items.listed().iter().all(|item| !used.has(item - first))
+            && self.bits_of_parts(candidate).all(|bit| !used.has(bit))
     }
 
-    fn open(&self, member: usize, used: &Used) -> Open {
+    fn open(&self, member: usize, used: &Used) -> OpenItems {
         let first = self.items().start;
-        Open::new(self.finder.book, self.members[member].payment, self.finder.party, |item| {
+        OpenItems::new(self.finder.accounts, self.members[member].payment, self.finder.party, |item| {
             first + used.next_clear(item - first)
         })
     }
 
     fn items(&self) -> std::ops::Range<usize> {
-        self.finder.book.parties[self.finder.party].items.clone()
+        self.finder.accounts.parties[self.finder.party].items.clone()
     }
 
     fn member(&self, payment: usize) -> usize {

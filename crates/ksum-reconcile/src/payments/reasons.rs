@@ -3,20 +3,27 @@
 use ksum::Number;
 use ksum::internal::{ListStyle, counted, listed};
 
-use super::book::Book;
-use super::habits::{Habits, Observation, Pattern};
-use super::names::Payer;
-use super::open::{Open, RunReading};
+use super::accounts::{Accounts, Deduction};
+use super::leftovers::QuotedGroup;
+use super::objections::{LEAST_READING_WEIGHT, Objection, objections};
+use super::open::{OpenItems, RunReading};
+use super::priors::{Observation, Pattern, Priors};
 use super::quotes::Spelling;
-use crate::amounts::Units;
-use crate::result::{Explanation, Rule};
+use crate::names::Payer;
+use crate::result::{Difference, Explanation, Rule};
 use crate::select::{Proposal, Selection};
+use crate::text::shown;
+
+/// A reason gives at most this many objections, so that it stays short enough to read.
+const MAX_OBJECTIONS: usize = 4;
 
 /// Describes proposals in the light of the matches that were chosen.
-pub(super) struct Narrator<'a> {
-    pub(super) book: &'a Book<'a>,
-    pub(super) habits: &'a Habits,
+pub(super) struct Explainer<'a> {
+    pub(super) accounts: &'a Accounts<'a>,
+    pub(super) priors: &'a Priors,
     pub(super) selection: &'a Selection<'a>,
+    /// For each item, whether it is accepted or in a plain pair.
+    is_paid_outside: &'a [bool],
     /// For each item, when it is paid.
     paid_in: Vec<Turn>,
 }
@@ -25,25 +32,39 @@ pub(super) struct Narrator<'a> {
 /// older item came first.
 type Turn = (i32, usize);
 
-fn turn(book: &Book, proposal: &Proposal) -> Turn {
+fn turn(accounts: &Accounts, proposal: &Proposal) -> Turn {
     (
-        book.payments[proposal.payments[0]].record.day.unwrap_or(i32::MAX),
+        accounts.payments[proposal.payments[0]].record.day.unwrap_or(i32::MAX),
         proposal.items[proposal.items.len() - 1],
     )
 }
 
-impl<'a> Narrator<'a> {
-    pub(super) fn new(book: &'a Book<'a>, habits: &'a Habits, selection: &'a Selection<'a>) -> Self {
+impl<'a> Explainer<'a> {
+    pub(super) fn new(
+        accounts: &'a Accounts<'a>,
+        priors: &'a Priors,
+        selection: &'a Selection<'a>,
+        is_paid_outside: &'a [bool],
+    ) -> Self {
         let paid_in = |item: usize| match selection.item_holder(item) {
-            Some(holder) => turn(book, holder),
-            None if book.is_accepted(item) => (i32::MIN, 0),
+            Some(holder) => turn(accounts, holder),
+            None if accounts.is_accepted(item) => (i32::MIN, 0),
             None => (i32::MAX, usize::MAX),
         };
-        Narrator { book, habits, selection, paid_in: (0..book.items.len()).map(paid_in).collect() }
+        let paid_in = (0..accounts.items.len()).map(paid_in).collect();
+        Explainer { accounts, priors, selection, is_paid_outside, paid_in }
+    }
+
+    /// Whether the proposal was settled before the passes, without regard to the order of the items.
+    pub(super) fn is_plain_pair(&self, proposal: &Proposal) -> bool {
+        self.is_paid_outside[proposal.items[0]]
     }
 
     pub(super) fn observe(&self, proposal: &Proposal) -> Observation {
-        let reading = self.open(proposal).best_reading(self.book, self.habits, &proposal.items);
+        let mut reading = None;
+        if !self.is_plain_pair(proposal) {
+            reading = self.open(proposal).best_reading(self.accounts, self.priors, &proposal.items);
+        }
         let pattern = reading.map_or(Pattern::Scattered, |reading| reading.pattern);
         Observation {
             pattern: if proposal.payments.len() > 1 { Pattern::Split } else { pattern },
@@ -56,52 +77,76 @@ impl<'a> Narrator<'a> {
     }
 
     pub(super) fn explain(&self, proposal: &Proposal) -> Explanation {
-        let book = self.book;
-        let paid: Units = proposal.payments.iter().map(|&payment| book.payments[payment].amount).sum();
-        let owed: Units = proposal.items.iter().map(|&item| book.amount(item)).sum();
+        let accounts = self.accounts;
+        let paid = accounts.paid(&proposal.payments);
+        let owed = accounts.owed(&proposal.items);
         let (rule, mut reason) = self.choice_of_items(proposal);
-        let (deduction, short) =
-            (book.deductions[self.deduction(proposal)], book.scale.number(owed - paid).abs());
-        reason += &match deduction.values {
+        let short = accounts.scale.number(owed - paid).abs();
+        reason += &match accounts.deductions[self.deduction(proposal)] {
             _ if owed == paid => " The amounts agree exactly.".into(),
-            0 => format!(" The amounts agree after a fee of {short}."),
-            position => {
-                let percent = (&book.options.discounts[position - 1] * &Number::from(100)).to_f64();
+            Deduction::Fee(_) => format!(" The amounts agree after a fee of {short}."),
+            Deduction::DiscountOnEach(discount) | Deduction::DiscountOnTotal(discount) => {
+                let percent = (&accounts.options.discounts[discount] * &Number::from(100)).to_f64();
                 format!(" The amounts agree after a discount of {percent}% ({short}).")
             }
         };
-        reason += &self.cautions(proposal);
-        let inputs = |mut inputs: Vec<usize>| {
-            inputs.sort_unstable();
-            inputs
-        };
+        let is_nameless = |&payment: &usize| accounts.payments[payment].payer == Payer::Anyone;
+        if accounts.parties.len() > 1 && proposal.payments.iter().any(is_nameless) {
+            reason += " A payment with no payer's name was tried on each party.";
+        }
+        reason +=
+            &self.against(&objections(accounts, &proposal.payments, &proposal.items), proposal.items[0]);
         Explanation {
             rule,
             reason,
-            payments: inputs(proposal.payments.iter().map(|&payment| book.payments[payment].input).collect()),
-            items: inputs(proposal.items.iter().map(|&item| book.items[item].input).collect()),
-            amount: book.scale.number(paid),
-            deduction: book.scale.number(owed - paid),
-            confidence: proposal.probability,
+            payments: accounts.payment_inputs(&proposal.payments),
+            items: accounts.item_inputs(&proposal.items),
+            amount: accounts.scale.number(paid),
+            deduction: accounts.scale.number(owed - paid),
+            confidence: proposal.confidence(),
+        }
+    }
+
+    pub(super) fn difference(&self, group: &QuotedGroup) -> Difference {
+        let accounts = self.accounts;
+        let paid = accounts.paid(&group.payments);
+        let gap = group.gap(accounts);
+        let (subject, verb) = match group.payments.len() {
+            1 => ("The payment quotes".to_owned(), "is"),
+            count => (format!("{count} payments quote"), "together they are"),
+        };
+        let items = self.labels(&group.items);
+        let direction = if gap.signum() == paid.signum() { "short" } else { "over" };
+        let size = accounts.scale.number(gap).abs();
+        let mut reason = format!("{subject} {items}, but {verb} {size} {direction}.");
+        reason += &self.against(&objections(accounts, &group.payments, &group.items), group.items[0]);
+        Difference {
+            payments: accounts.payment_inputs(&group.payments),
+            items: accounts.item_inputs(&group.items),
+            amount: accounts.scale.number(paid),
+            gap: accounts.scale.number(gap),
+            reason,
         }
     }
 
     fn deduction(&self, proposal: &Proposal) -> usize {
-        let fits =
-            self.book.fits(proposal.payments[0], &proposal.items).filter(|_| proposal.payments.len() == 1);
-        let rates = &self.habits.deductions[self.book.items[proposal.items[0]].party];
+        let fits = self
+            .accounts
+            .fits(proposal.payments[0], &proposal.items)
+            .filter(|_| proposal.payments.len() == 1);
+        let rates = &self.priors.deductions[self.accounts.items[proposal.items[0]].party];
         let rate = |deduction: usize| if deduction == 0 { 0.0 } else { rates[deduction] };
         fits.max_by(|&a, &b| rate(a).total_cmp(&rate(b))).unwrap_or(0)
     }
 
     pub(super) fn turn(&self, proposal: &Proposal) -> Turn {
-        turn(self.book, proposal)
+        turn(self.accounts, proposal)
     }
 
     /// The items that were open when the proposal's first payment was made.
-    fn open(&self, proposal: &Proposal) -> Open {
-        let (book, own) = (self.book, self.turn(proposal));
-        let party = book.items[proposal.items[0]].party;
+    fn open(&self, proposal: &Proposal) -> OpenItems {
+        let (accounts, own) = (self.accounts, self.turn(proposal));
+        let party = accounts.items[proposal.items[0]].party;
         let next_unpaid = |mut item: usize| {
             let is_own = |item: usize| {
                 proposal.items.binary_search(&item).is_ok()
@@ -114,18 +159,18 @@ impl<'a> Narrator<'a> {
             let is_paid =
                 |item: usize| self.paid_in[item] < own && !(self.paid_in[item].0 == own.0 && is_own(item));
             let next_own = proposal.items.get(proposal.items.partition_point(|&it| it < item));
-            let end = next_own.copied().unwrap_or(book.parties[party].items.end);
+            let end = next_own.copied().unwrap_or(accounts.parties[party].items.end);
             while item < end && is_paid(item) {
                 item += 1;
             }
             item
         };
-        Open::new(book, proposal.payments[0], party, next_unpaid)
+        OpenItems::new(accounts, proposal.payments[0], party, next_unpaid)
     }
 
     fn choice_of_items(&self, proposal: &Proposal) -> (Rule, String) {
-        let (book, items) = (self.book, &proposal.items[..]);
-        let party = book.party_name(book.items[items[0]].party).trim();
+        let (accounts, items) = (self.accounts, &proposal.items[..]);
+        let party = shown(accounts.party_name(accounts.items[items[0]].party));
         let of_party = if party.is_empty() { String::new() } else { format!(" of {party}") };
         let (quotes, unquoted) = self.quotes(proposal);
         if proposal.payments.len() > 1 {
@@ -136,7 +181,6 @@ impl<'a> Narrator<'a> {
         if !quotes.is_empty() {
             let others = match unquoted.len() {
                 0 => String::new(),
-                1 => format!(" It also pays {}, which it does not quote.", self.label(unquoted[0])),
                 _ => format!(" It also pays {}, which it does not quote.", self.labels(&unquoted)),
             };
             return (
@@ -144,38 +188,50 @@ impl<'a> Narrator<'a> {
                 format!("The payment quotes {}.{others}", listed(&quotes, ListStyle::Prose)),
             );
         }
+        if self.is_plain_pair(proposal) {
+            let age = match accounts.lag(proposal.payments[0], items[0]) {
+                Some(0) => ", which has the same date".to_owned(),
+                Some(days @ 1..) => format!(", which is {} older", counted(days, "day")),
+                _ => String::new(),
+            };
+            return (Rule::Subset, format!("The payment equals {}{of_party}{age}.", self.label(items[0])));
+        }
         let open = self.open(proposal);
-        let Some(reading) = open.best_reading(book, self.habits, items) else {
+        let Some(reading) = open.best_reading(accounts, self.priors, items) else {
             let chosen = if items.len() == 1 { self.label(items[0]) } else { items.len().to_string() };
             let pool = counted(open.all.len(), "open item");
             let among = if items.len() == 1 { ", one of" } else { " of" };
-            return (
-                Rule::Subset,
-                format!("The payment equals {chosen}{among} the {pool}{of_party}, without quoting any."),
-            );
+            return (Rule::Subset, format!("The payment equals {chosen}{among} the {pool}{of_party}."));
         };
         self.run(&open, reading, items, &of_party)
     }
 
-    fn run(&self, open: &Open, reading: RunReading, items: &[usize], of_party: &str) -> (Rule, String) {
+    fn run(&self, open: &OpenItems, reading: RunReading, items: &[usize], of_party: &str) -> (Rule, String) {
         let (run, credits): (Vec<usize>, Vec<usize>) =
-            items.iter().partition(|&&item| reading.has_credits_in_place || self.book.amount(item) > 0);
+            items.iter().partition(|&&item| reading.has_credits_in_place || self.accounts.amount(item) > 0);
         let list = if reading.has_credits_in_place { &open.all } else { &open.charges };
         let (first, last) =
             (if reading.pattern == Pattern::Oldest { list[0] } else { run[0] }, run[run.len() - 1]);
         let is_skipped = |item: &usize| (first..last).contains(item) && run.binary_search(item).is_err();
-        let skipped: Vec<usize> = list.iter().copied().filter(is_skipped).collect();
+        let mut skipped: Vec<usize> = list.iter().copied().filter(is_skipped).collect();
         let length = run.len() + skipped.len();
         let (rule, mut text) = match (reading.pattern, length) {
             (Pattern::Oldest, 1) => {
                 (Rule::Oldest, format!("the oldest open item{of_party}, {}", self.label(last)))
+            }
+            // Naming what a short run leaves out would say less than naming its items.
+            (Pattern::Oldest, _) if run.len() <= skipped.len() => {
+                let text = format!("{}, among the {length} oldest open items{of_party}", self.labels(&run));
+                skipped.clear();
+                (Rule::OldestSkipping, text)
             }
             (_, 1) => (
                 Rule::Subset,
                 format!("{}, one of the {} open items{of_party}", self.label(last), open.all.len()),
             ),
             (pattern, _) => {
-                let ends = format!("from {} to {}", self.label(first), self.label(last));
+                let joint = if length == 2 { ["", "and"] } else { ["from ", "to"] };
+                let ends = format!("{}{} {} {}", joint[0], self.label(first), joint[1], self.label(last));
                 match pattern {
                     Pattern::Oldest if skipped.is_empty() => {
                         (Rule::Oldest, format!("the {length} oldest open items{of_party}, {ends}"))
@@ -198,53 +254,118 @@ impl<'a> Narrator<'a> {
 
     /// How the payments quote the proposal's items, and the items that they do not quote.
     fn quotes(&self, proposal: &Proposal) -> (Vec<String>, Vec<usize>) {
-        /// A reading weaker than this may well be chance, so a reason does not rest on it.
-        const LEAST_WEIGHT: f64 = 1.0;
-        let (mut phrases, mut unquoted) = (Vec::new(), proposal.items.clone());
-        let quotes = proposal.payments.iter().flat_map(|&payment| &self.book.payments[payment].quotes);
+        let mut phrases = Vec::new();
+        let mut unquoted = proposal.items.clone();
+        let quotes = proposal.payments.iter().flat_map(|&payment| &self.accounts.payments[payment].quotes);
+        for &item in quotes.clone().flat_map(|quote| &quote.elsewhere) {
+            if let Ok(at) = unquoted.binary_search(&item) {
+                phrases.push(self.label(unquoted.remove(at)));
+            }
+        }
         let mut readings: Vec<_> =
             quotes.filter_map(|quote| Some((quote, quote.reading_in(&proposal.items)?))).collect();
         readings.sort_by_key(|(_, reading)| reading.spelling);
         for (quote, reading) in readings {
-            if reading.weight < LEAST_WEIGHT || !unquoted.contains(&reading.item) {
+            let is_weak = reading.weight < LEAST_READING_WEIGHT && !quote.is_foreign;
+            if is_weak || !unquoted.contains(&reading.item) {
                 continue;
             }
             let (label, before) = (self.label(reading.item), unquoted.len());
-            let reference = |item: usize| &self.book.items[item].record.reference;
+            let reference = |item: usize| &self.accounts.items[item].record.reference;
             unquoted.retain(|&item| reference(item) != reference(reading.item));
             phrases.push(match (reading.spelling, before - unquoted.len()) {
                 (Spelling::Exact, 1) => label,
                 (Spelling::Exact, items) => format!("{label} ({items} items)"),
-                (Spelling::CutShort, _) => format!("{label} (cut short to {})", quote.text),
-                (Spelling::Mistyped, _) => format!("{label} (mistyped as {})", quote.text),
+                (Spelling::CutShort, _) => format!("{label} (cut short to {})", shown(&quote.text)),
+                (Spelling::Mistyped, _) => format!("{label} (mistyped as {})", shown(&quote.text)),
             });
         }
         (phrases, unquoted)
     }
 
-    fn cautions(&self, proposal: &Proposal) -> String {
-        let book = self.book;
-        let mut text = String::new();
-        let payers = || proposal.payments.iter().map(|&payment| &book.payments[payment].payer);
-        if payers().any(|payer| *payer == Payer::Unknown) {
-            text += " The payer's name is not that of the items' party.";
-        } else if book.parties.len() > 1 && payers().any(|payer| *payer == Payer::Anyone) {
-            text += " A payment with no payer's name was tried on each party.";
+    /// A sentence for each kind of objection, each after a space. `item` is any of the match's.
+    fn against(&self, objections: &[Objection], item: usize) -> String {
+        let accounts = self.accounts;
+        let party = shown(accounts.party_name(accounts.items[item].party));
+        let mut sentences: Vec<String> = Vec::new();
+        let mut left_out = Vec::new();
+        let mut foreign = Vec::new();
+        for &objection in objections {
+            let sentence = match objection {
+                Objection::UnknownPayer if party.is_empty() => "The payer's name is that of no party.".into(),
+                Objection::UnknownPayer => format!("The payer's name is not that of {party}."),
+                Objection::OtherParty(other) => {
+                    format!(
+                        "The payer's name is that of another party, {}.",
+                        shown(accounts.party_name(other))
+                    )
+                }
+                Objection::LooseName => format!("The payer's name only resembles that of {party}."),
+                Objection::QuotedItemLeftOut(item) => {
+                    left_out.push(item);
+                    continue;
+                }
+                Objection::ForeignQuote(quote) => match quote.elsewhere.first() {
+                    Some(&other) => {
+                        let owner = shown(accounts.party_name(accounts.items[other].party));
+                        format!(
+                            "But the payment quotes {}, which is an item of another party, {owner}.",
+                            self.label(other)
+                        )
+                    }
+                    None => {
+                        foreign.push(shown(&quote.text));
+                        continue;
+                    }
+                },
+                Objection::OnlyNearQuote(quote) => {
+                    format!(
+                        "But {} may be another invoice, such as one that is already paid.",
+                        shown(&quote.text)
+                    )
+                }
+                Objection::ReversedPayment(payment) => {
+                    let amount = accounts.scale.number(-accounts.payments[payment].amount);
+                    format!("A later payment of {amount} reverses it, so it may have bounced.")
+                }
+                Objection::ReversedItem(item) => {
+                    let reversal = accounts.items[item].reversal.expect("the item is reversed");
+                    format!(
+                        "{} may have been cancelled by {}.",
+                        capitalised(self.label(item)),
+                        self.label(reversal)
+                    )
+                }
+                Objection::RepeatedItem(item) => {
+                    format!(
+                        "{} occurs more than once among the items, with the same amount.",
+                        self.label(item)
+                    )
+                }
+            };
+            if !sentences.contains(&sentence) {
+                sentences.push(sentence);
+            }
         }
-        let ignored = ignored_quotes(book, &proposal.payments, &proposal.items);
-        if !ignored.is_empty() {
-            text +=
-                &format!(" The payment also quotes {}, which this match leaves out.", self.labels(&ignored));
+        if !left_out.is_empty() {
+            sentences
+                .push(format!("But the payment quotes {}, which this leaves out.", self.labels(&left_out)));
         }
-        text
+        if !foreign.is_empty() {
+            let verb = if foreign.len() == 1 { "is" } else { "are" };
+            let quotes = listed(&foreign, ListStyle::Prose);
+            sentences
+                .push(format!("But the payment quotes {quotes}, which {verb} not among the open items."));
+        }
+        sentences.iter().take(MAX_OBJECTIONS).flat_map(|sentence| [" ", sentence]).collect()
     }
 
     /// An item's reference, or else its amount.
     fn label(&self, item: usize) -> String {
-        let record = self.book.items[item].record;
+        let record = self.accounts.items[item].record;
         match record.reference.trim() {
-            "" => format!("the item of {}", self.book.scale.number(self.book.amount(item))),
-            reference => reference.to_owned(),
+            "" => format!("the item of {}", self.accounts.scale.number(self.accounts.amount(item))),
+            reference => shown(reference),
         }
     }
 
@@ -253,11 +374,7 @@ impl<'a> Narrator<'a> {
     }
 }
 
-/// The items that the payments clearly quote, where no reading of that quote is among `items`.
-pub(super) fn ignored_quotes(book: &Book, payments: &[usize], items: &[usize]) -> Vec<usize> {
-    let quotes = payments.iter().flat_map(|&payment| &book.payments[payment].quotes);
-    quotes
-        .filter(|quote| quote.reading_in(items).is_none())
-        .filter_map(|quote| quote.exact_items().next())
-        .collect()
+/// A label at the start of a sentence. A reference keeps its own case.
+fn capitalised(label: String) -> String {
+    label.strip_prefix("the item").map_or(label.clone(), |rest| format!("The item{rest}"))
 }

@@ -1,11 +1,14 @@
 //! Finds the runs of open items that make a payment: consecutive items, perhaps with a few skipped.
+//!
+//! The bounds here are guesses that trade time against the share of runs that are found.
 
 use rustc_hash::FxHashMap;
 
-use super::book::Book;
-use super::habits::{LONG_RUN, MAX_SKIPS};
-use super::open::Open;
+use super::accounts::Accounts;
+use super::open::OpenItems;
+use super::priors::{LONG_RUN, MAX_SKIPS};
 use crate::amounts::Units;
+use crate::context::MAX_EQUAL_ITEMS;
 
 /// The longest run in which each number of skips is looked for. Beyond it, nearly any total fits by luck.
 const LONGEST_WITH_SKIPS: [usize; MAX_SKIPS + 1] = [usize::MAX, 100_000, 1_500, 14];
@@ -18,46 +21,52 @@ const SINGLE_CREDITS: usize = 6;
 
 /// The search for one payment among the items that it may take.
 pub(super) struct RunSearch<'a> {
-    book: &'a Book<'a>,
+    accounts: &'a Accounts<'a>,
     all: Vec<usize>,
     charges: Vec<usize>,
     /// The sets of credit notes that are tried with a run of charges.
     credit_sets: Vec<Vec<usize>>,
     resumptions: &'a [usize],
+    /// The last place at which the payer is likely to go on.
     frontier: Option<usize>,
 }
 
 impl<'a> RunSearch<'a> {
     /// A reserved item belongs to another payment, so every run skips it.
-    pub(super) fn new(book: &'a Book, open: &'a Open, is_reserved: &[bool]) -> Self {
+    pub(super) fn new(accounts: &'a Accounts, open: &'a OpenItems, is_reserved: &[bool]) -> Self {
         let free = |items: &[usize]| -> Vec<usize> {
             items.iter().copied().filter(|&it| !is_reserved[it]).collect()
         };
         let (all, credits) = (free(&open.all), free(&open.credits));
-        let (mut charges, mut credit_sets) = (Vec::new(), Vec::new());
+        let mut charges = Vec::new();
+        let mut credit_sets = Vec::new();
         if !credits.is_empty() {
             charges = free(&open.charges);
             credit_sets.push(Vec::new());
             credit_sets.extend(credits.iter().take(SINGLE_CREDITS).map(|&credit| vec![credit]));
-            credit_sets.extend((credits.len() > 2).then(|| credits[..2].to_vec()));
-            credit_sets.extend((credits.len() > 1).then_some(credits));
+            if credits.len() > 2 {
+                credit_sets.push(credits[..2].to_vec());
+            }
+            if credits.len() > 1 {
+                credit_sets.push(credits);
+            }
         }
         let frontier = open.resumptions[..open.likely_resumptions].last().copied();
-        RunSearch { book, all, charges, credit_sets, resumptions: &open.resumptions, frontier }
+        RunSearch { accounts, all, charges, credit_sets, resumptions: &open.resumptions, frontier }
     }
 
     /// The runs from the oldest item with at most `skips` skipped, and long runs from where others ended.
     pub(super) fn oldest(&self, payment: usize, skips: usize, each: &mut dyn FnMut(Vec<usize>)) {
         let sample = &self.all[..self.all.len().min(64)];
-        let typical = sample.iter().map(|&item| self.book.amount(item).abs()).sum::<Units>()
+        let typical = sample.iter().map(|&item| self.accounts.amount(item).abs()).sum::<Units>()
             / sample.len().max(1) as Units;
-        let is_long = self.book.payments[payment].amount > LONG_RUN as Units * typical;
-        let longest = self.book.options.sizes.end().saturating_add(skips);
+        let is_long = self.accounts.payments[payment].amount > LONG_RUN as Units * typical;
+        let longest = self.accounts.options.sizes.end().saturating_add(skips);
         let from_start =
             |items: &[usize], values: &[Units], target, skips, each: &mut dyn FnMut(Vec<usize>)| {
                 from_start(&items[..items.len().min(longest)], values, target, skips, each);
             };
-        for (_, target, values) in self.book.targets(payment) {
+        for (_, target, values) in self.accounts.targets(payment) {
             from_start(&self.all, values, target, skips, each);
             for resumption in self.resumptions.iter().rev().take(if is_long { RESUMPTIONS } else { 0 }) {
                 let start = self.all.partition_point(|item| item < resumption);
@@ -87,7 +96,7 @@ impl<'a> RunSearch<'a> {
 
     /// The runs without skips that start anywhere.
     pub(super) fn anywhere(&self, payment: usize, each: &mut dyn FnMut(Vec<usize>)) {
-        for (_, target, values) in self.book.targets(payment) {
+        for (_, target, values) in self.accounts.targets(payment) {
             let mut runs = Vec::new();
             if self.credit_sets.is_empty() {
                 stretches_of_charges(&self.all, values, target, &mut runs);
@@ -95,7 +104,12 @@ impl<'a> RunSearch<'a> {
                 stretches_of_charges(&self.charges, values, target, &mut runs);
                 stretches(&self.all, values, target, &mut runs);
             }
-            runs.into_iter().take(MAX_RUNS).for_each(|run| each(run.to_vec()));
+            // Of many equal items, the oldest and the newest are the likely ones.
+            let (singles, longer): (Vec<&[usize]>, Vec<&[usize]>) =
+                runs.into_iter().partition(|run| run.len() == 1);
+            let is_near_an_end = |at: usize| at.min(singles.len() - 1 - at) < MAX_EQUAL_ITEMS / 2;
+            let kept = (0..singles.len()).filter(|&at| is_near_an_end(at)).map(|at| singles[at]);
+            kept.chain(longer).take(MAX_RUNS).for_each(|run| each(run.to_vec()));
         }
     }
 }
@@ -143,14 +157,17 @@ fn from_start(
 ) {
     // Each last item whose excess is within reach, with that excess and the extremes of the items before it.
     let mut ends = Vec::new();
-    let (mut excess, mut least, mut most) = (-target, 0, 0);
+    let mut excess = -target;
+    let mut least = 0;
+    let mut most = 0;
     let reach = most_skips as Units;
     for (last, &item) in items.iter().enumerate() {
         excess += values[item];
         if (reach * least..=reach * most).contains(&excess) {
             ends.push((last, excess));
         }
-        (least, most) = (least.min(values[item]), most.max(values[item]));
+        least = least.min(values[item]);
+        most = most.max(values[item]);
         // Later credit notes could bring the sum back, but hardly by more than the target itself.
         if excess > reach * most + target.abs() - 2 * least {
             break;
@@ -191,11 +208,13 @@ fn for_each_skipped(
     chosen: &mut Vec<usize>,
     each: &mut dyn FnMut(&[usize]),
 ) {
-    let Some(&(largest, _)) = sorted.last().filter(|_| count > 0) else {
-        return if count == 0 && sum == 0 {
-            each(chosen)
-        };
-    };
+    if count == 0 {
+        if sum == 0 {
+            each(chosen);
+        }
+        return;
+    }
+    let Some(&(largest, _)) = sorted.last() else { return };
     // The smallest of them is at most their mean, and leaves no more than the others can make.
     let least = if count == 1 { sum } else { sum - (count as Units - 1) * largest };
     for next in sorted.partition_point(|&(value, _)| value < least)..sorted.len() {

@@ -146,6 +146,7 @@ kinds! {
     LongAmount = "long_amount",
     NotAResult = "not_a_result",
     PendingDecision = "pending_decision",
+    RepeatedItem = "repeated_item",
     ReversedSigns = "reversed_signs",
     SameTable = "same_table",
     UnknownPayer = "unknown_payer",

@@ -3,13 +3,14 @@
 use ksum::Stop;
 use rustc_hash::FxHashMap;
 
-use crate::lattice::{Lattice, Move, key_of};
-use crate::run::Run;
+use crate::beam::{Beam, Move, key_of};
+use crate::context::RunContext;
 
-const WIDTH: usize = 96;
+/// The width of the beam. A guess: the time grows in proportion.
+const BEAM_WIDTH: usize = 96;
 
 /// `groups` are in the order of their rows, each with the logarithm of its odds.
-pub(super) fn probabilities(groups: &[(&[usize], f64)], run: &Run) -> Result<Vec<f64>, Stop> {
+pub(crate) fn probabilities(groups: &[(&[usize], f64)], run: &RunContext) -> Result<Vec<f64>, Stop> {
     let mut groups_of_row: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
     for (group, (rows, _)) in groups.iter().enumerate() {
         rows.iter().for_each(|&row| groups_of_row.entry(row).or_default().push(group));
@@ -36,7 +37,7 @@ pub(super) fn probabilities(groups: &[(&[usize], f64)], run: &Run) -> Result<Vec
 
 /// Each row in turn stays open, is in a group that was chosen earlier, or starts one. A hypothesis is the
 /// later rows that are spoken for.
-fn among_rivals(groups: &[(&[usize], f64)], run: &Run) -> Result<Vec<f64>, Stop> {
+fn among_rivals(groups: &[(&[usize], f64)], run: &RunContext) -> Result<Vec<f64>, Stop> {
     // Each row is charged its share of the best odds that it could have. That changes no probability, but
     // a hypothesis that has just started a group no longer seems far ahead of one that is about to.
     let mut charges = std::collections::BTreeMap::<usize, f64>::new();
@@ -46,11 +47,14 @@ fn among_rivals(groups: &[(&[usize], f64)], run: &Run) -> Result<Vec<f64>, Stop>
             *charge = charge.max(odds / rows.len() as f64);
         }
     }
-    let (mut lattice, mut layer) = Lattice::start(Vec::<usize>::new());
+    let (mut beam, mut layer) = Beam::start(Vec::<usize>::new());
     for (&row, &charge) in &charges {
         run.check()?;
         let starting =
             groups.partition_point(|it| it.0[0] < row)..groups.partition_point(|it| it.0[0] <= row);
+        let charged =
+            |group: usize| groups[group].1 - groups[group].0.iter().map(|row| charges[row]).sum::<f64>();
+        let starting: Vec<(usize, f64)> = starting.map(|group| (group, charged(group))).collect();
         let mut moves = Vec::new();
         for from in &layer {
             if from.state.first() == Some(&row) {
@@ -58,21 +62,20 @@ fn among_rivals(groups: &[(&[usize], f64)], run: &Run) -> Result<Vec<f64>, Stop>
                 continue;
             }
             moves.push(Move { from, choice: None, weight: -charge, change: 0 });
-            for group in starting.clone() {
-                let (rows, odds) = groups[group];
+            for &(group, weight) in &starting {
+                let rows = groups[group].0;
                 if rows.iter().all(|row| from.state.binary_search(row).is_err()) {
-                    let weight = odds - rows.iter().map(|row| charges[row]).sum::<f64>();
                     let change = rows[1..].iter().fold(0, |change, &row| change ^ key_of(row));
                     moves.push(Move { from, choice: Some(group as u32), weight, change });
                 }
             }
         }
-        layer = lattice.step(&moves, WIDTH, |taken, choice| {
+        layer = beam.step(&moves, BEAM_WIDTH, |taken, choice| {
             let chosen = choice.map_or(&[][..], |group| groups[group as usize].0);
             let mut taken: Vec<usize> = taken.iter().chain(chosen).copied().filter(|&it| it > row).collect();
             taken.sort_unstable();
             taken
         });
     }
-    Ok(lattice.probabilities(&layer, groups.len()))
+    Ok(beam.probabilities(&layer, groups.len()))
 }

@@ -10,10 +10,12 @@ use crate::options::Progress;
 
 /// The most partial sums that one subset search may list: some milliseconds of work.
 const MAX_PARTIAL_SUMS: f64 = 2e6;
-/// With more matches than this, none of them is evidence of anything.
+/// With more matches than this, none of them is evidence of anything. A guess.
 const MAX_SUBSETS: usize = 100;
+/// Of the items that equal a payment, this many are tried alone. More could not be told apart.
+pub(crate) const MAX_EQUAL_ITEMS: usize = 8;
 
-pub(crate) struct Run<'a> {
+pub(crate) struct RunContext<'a> {
     searcher: Searcher,
     listener: &'a mut dyn FnMut(&Progress),
     progress: Progress,
@@ -21,7 +23,7 @@ pub(crate) struct Run<'a> {
     steps: (usize, usize),
 }
 
-/// The outcome of [`Run::subsets`].
+/// The outcome of [`RunContext::subsets`].
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Subsets {
     /// Positions among the values, each list ascending, in a fixed order.
@@ -30,12 +32,12 @@ pub(crate) struct Subsets {
     pub(crate) searched: usize,
 }
 
-impl<'a> Run<'a> {
+impl<'a> RunContext<'a> {
     pub(crate) fn new(limits: &Limits, listener: &'a mut dyn FnMut(&Progress)) -> Result<Self, Error> {
         let progress = Progress { pass: 0, passes: 1, fraction: 0.0, matched: 0 };
         // Each search is too brief to share among threads.
         let searcher = Searcher::new(&limits.clone().threads(1))?;
-        Ok(Run { searcher, listener, progress, steps: (0, 1) })
+        Ok(RunContext { searcher, listener, progress, steps: (0, 1) })
     }
 
     pub(crate) fn start_pass(&mut self, passes: usize, steps: usize, matched: usize) {
@@ -71,7 +73,7 @@ impl<'a> Run<'a> {
             if most == 1 {
                 found.extend((0..values.len()).filter(|&at| values[at] == target).map(|at| vec![at]));
                 // Equal amounts go oldest first, so the first of them are the ones that matter.
-                found.truncate(MAX_SUBSETS);
+                found.truncate(MAX_EQUAL_ITEMS);
                 return Ok(Subsets { found, searched: 1 });
             }
             let options = FindOptions::new().target(target).sizes(least..=most);

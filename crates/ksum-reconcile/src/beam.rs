@@ -1,11 +1,12 @@
-//! The probability of each choice in a sequence of choices that compete for the same rows.
+//! The posterior probability of each choice in a sequence of choices that compete for the same rows: a beam
+//! search, followed by the forward-backward algorithm.
 //!
 //! A *hypothesis* is what the choices so far have used up. Each step extends every hypothesis by every choice
 //! that it still allows, and merges the results that have used the same rows. This gives a graph whose paths
 //! are the consistent explanations of all the data. A forward and a backward sweep then give the share of all
 //! paths' weight that goes through each choice, so a later payment can rule out an earlier explanation.
 //!
-//! Only the heaviest hypotheses go on. The weight of the others is not dropped, which would make the rest
+//! Only the heaviest hypotheses stay in the beam. The weight of the others is not dropped, which would make the rest
 //! look surer than they are: it goes on as if it fared like the average of those kept.
 //! All weights are logarithms.
 
@@ -17,7 +18,8 @@ use crate::luck::log_add;
 /// can later make up for 10^6 or more.
 const LOG_NEGLIGIBLE: f64 = -23.0;
 
-pub(crate) struct Lattice {
+/// The graph of the hypotheses that the search has kept.
+pub(crate) struct Beam {
     /// For each node, the weight of all paths from the start.
     forward: Vec<f64>,
     /// In an order in which a node's incoming edges precede its outgoing ones.
@@ -58,9 +60,9 @@ pub(crate) fn key_of(row: usize) -> u64 {
     key ^ (key >> 31)
 }
 
-impl Lattice {
+impl Beam {
     pub(crate) fn start<S>(state: S) -> (Self, Vec<Hypothesis<S>>) {
-        (Lattice { forward: vec![0.0], edges: Vec::new() }, vec![Hypothesis { node: 0, key: 0, state }])
+        (Beam { forward: vec![0.0], edges: Vec::new() }, vec![Hypothesis { node: 0, key: 0, state }])
     }
 
     /// Makes `moves`, and gives at most `width` hypotheses, heaviest first. `apply` makes their states.
@@ -148,7 +150,7 @@ mod tests {
     ];
 
     fn probabilities(width: usize) -> Vec<f64> {
-        let (mut lattice, mut layer) = Lattice::start(0u32);
+        let (mut beam, mut layer) = Beam::start(0u32);
         for (step, choices) in CHOICES.iter().enumerate() {
             let mut moves = Vec::new();
             for from in &layer {
@@ -159,14 +161,13 @@ mod tests {
                     moves.push(Move { from, choice, weight: weight.ln(), change: rows.into() });
                 }
             }
-            layer =
-                lattice.step(&moves, width, |used, choice| used | choices[choice.unwrap() as usize % 3].0);
+            layer = beam.step(&moves, width, |used, choice| used | choices[choice.unwrap() as usize % 3].0);
         }
-        lattice.probabilities(&layer, 9).into_iter().map(f64::exp).collect()
+        beam.probabilities(&layer, 9).into_iter().map(f64::exp).collect()
     }
 
     #[test]
-    fn a_wide_lattice_agrees_with_a_sum_over_all_paths() {
+    fn a_wide_beam_agrees_with_a_sum_over_all_paths() {
         let (mut expected, mut total) = ([0.0; 9], 0.0);
         for path in (0..27).map(|code| [code % 3, code / 3 % 3, code / 9]) {
             let [a, b, c] = [0, 1, 2].map(|step| CHOICES[step][path[step]]);
@@ -181,7 +182,7 @@ mod tests {
     }
 
     #[test]
-    fn a_narrow_lattice_keeps_the_doubt_of_what_it_drops() {
+    fn a_narrow_beam_keeps_the_doubt_of_what_it_drops() {
         let found = probabilities(1);
         assert!((found[1] - 5.0 / 8.0).abs() < 1e-12);
         assert!(found.chunks(3).all(|step| (step.iter().sum::<f64>() - 1.0).abs() < 1e-12));

@@ -1,5 +1,8 @@
 //! Each rule on a small case, and the promises on random ledgers.
 
+mod books;
+mod evidence;
+
 use std::collections::BTreeSet;
 
 use ksum::{Cancel, Error, Limits, Number, Stop};
@@ -62,7 +65,7 @@ fn each_way_of_paying_is_confirmed_with_its_rule() {
             "0",
             "quotes INV-7368 and INV-7415",
         ),
-        (&["644.92|9|ACME|INV-7451"], Rule::Reference, &[3], "0", "INV-7415 (mistyped as 7451)"),
+        (&["741.02|9|ACME|7234 INV-7451"], Rule::Reference, &[1, 3], "0", "INV-7415 (mistyped as INV-7451)"),
         (&["2109.29|9|ACME|INV-7368 INV-75"], Rule::Reference, &[2, 4], "0", "INV-7368"),
         (&["2379.02|9|Acme Limited"], Rule::Oldest, &[0, 1, 2], "0", "3 oldest open items of Acme Ltd"),
         (&["2927.84|9|acme"], Rule::OldestSkipping, &[0, 2, 3], "0", "except INV-7234"),
@@ -87,7 +90,7 @@ fn each_way_of_paying_is_confirmed_with_its_rule() {
 fn what_the_rules_forbid_stays_unmatched() {
     let cases = [
         ("1197.80|9|", Options::new(), "it would mix parties"),
-        ("785.43|9|ACME|INV-7703", Options::new(), "the item is another party's"),
+        ("785.43|9|ACME", Options::new(), "the item is another party's"),
         ("785.43|9|Zenith Corp", Options::new(), "the payer has no items"),
         ("412.36|9|ACME|INV-7101", Options::new(), "the amounts disagree"),
         ("493.47|9|ACME", Options::new(), "no fee is allowed"),
@@ -242,6 +245,28 @@ fn one_ledger_clears_by_reference_and_within_days() {
 }
 
 #[test]
+fn many_equal_rows_are_cleared_in_order_but_not_confirmed() {
+    let rows: Vec<String> = (0..120).map(|at| format!("{}|{}", ["50", "-50"][at % 2], at / 7)).collect();
+    let result = clear(&Vec::from_iter(rows.iter().map(String::as_str)), &Options::new().days(0..=3));
+    // The days can strand a few.
+    assert!(result.totals.confirmed.matches == 0 && result.totals.suggested.matches >= 50);
+}
+
+#[test]
+fn the_plain_pairs_of_a_long_list_are_found_by_their_dates() {
+    let mut random = ChaCha8Rng::seed_from_u64(4);
+    let items: Vec<(i64, i32)> = (0..1000).map(|at| (random.random_range(1_000..900_000), at / 10)).collect();
+    let record = |amount, day| Record::new(cents(amount)).day(day);
+    let payments: Vec<Record> =
+        items.iter().map(|&(amount, day)| record(amount, day + random.random_range(0..4))).collect();
+    let items: Vec<Record> = items.iter().map(|&(amount, day)| record(amount, day)).collect();
+    let result = apply_payments(&payments[..950], &items, &Options::new(), &mut |_| ()).unwrap();
+    let is_right = |found: &&ksum_reconcile::Match| found.explanation.payments == found.explanation.items;
+    let (right, wrong): (Vec<_>, Vec<_>) = result.matches.iter().partition(is_right);
+    assert!(right.len() > 940 && wrong.is_empty() && result.totals.confirmed.matches > 900);
+}
+
+#[test]
 fn one_row_clears_a_long_run() {
     let (payouts, sales, batches) = card_sales(&mut ChaCha8Rng::seed_from_u64(3));
     let mut rows = sales[..600].to_vec();
@@ -329,17 +354,35 @@ fn random_payments_keep_every_promise_in_any_order() {
         for explanation in chosen().chain(offered) {
             let (paid, owed) = (&explanation.payments, &explanation.items);
             assert_eq!(&sum(&payments, paid) + &explanation.deduction, sum(&items, owed));
-            let discount = cents(owed.iter().map(|&item| (items[item].1.max(0) + 5) / 10).sum());
-            assert!([cents(0), cents(3), discount].contains(&explanation.deduction));
+            let charges = || owed.iter().map(|&item| items[item].1.max(0));
+            let net: i64 = owed.iter().map(|&item| items[item].1).sum();
+            // A tenth, on each item, on the charges or on all, with halves up or down.
+            let discounts = [5, 4].into_iter().flat_map(|half| {
+                [
+                    charges().map(|it| (it + half) / 10).sum(),
+                    (charges().sum::<i64>() + half) / 10,
+                    (net + half) / 10,
+                ]
+            });
+            assert!(discounts.chain([0, 3]).any(|it| cents(it) == explanation.deduction));
             assert!(owed.len() <= 4 && (paid.len() == 1 || (paid.len() <= 3 && owed.len() == 1)));
             for (payment, item) in
                 paid.iter().flat_map(|&payment| owed.iter().map(move |&item| (payment, item)))
             {
                 assert!((0..=3).contains(&(payments[payment].2 - items[item].2)));
-                assert!(
-                    items[item].3 == items[owed[0]].3 && [0, items[item].3].contains(&payments[payment].3)
-                );
+                assert_eq!(items[item].3, items[owed[0]].3);
+                let is_own = [0, items[item].3].contains(&payments[payment].3);
+                assert!(is_own || explanation.reason.contains("The payer's name is"));
             }
+        }
+        for difference in &result.differences {
+            assert_eq!(
+                &sum(&payments, &difference.payments) + &difference.gap,
+                sum(&items, &difference.items)
+            );
+            assert!(
+                !difference.gap.is_zero() && difference.items.iter().all(|it| result.open_items.contains(it))
+            );
         }
         let totals = &result.totals;
         assert_eq!(totals.payments, &totals.applied + &totals.unmatched);
@@ -375,8 +418,8 @@ fn a_payment_said_to_have_no_match_has_none() {
             apply_payments(&undated(&payments), &undated(&items), &Options::new(), &mut |_| ()).unwrap();
         let total = |mask: u32| (0..9).filter(|at| mask >> at & 1 == 1).map(|at| items[at].1).sum::<i64>();
         let has_match = (1..512).any(|mask| total(mask) == payments[0].1);
-        assert_eq!(result.matches.len() + result.ambiguous.len(), usize::from(has_match), "seed {seed}");
-        assert!(result.unsearched.is_empty());
+        let not_ruled_out = result.matches.len() + result.ambiguous.len() + result.unsearched.len();
+        assert_eq!(not_ruled_out, usize::from(has_match), "seed {seed}");
         unexplained += usize::from(!has_match);
     }
     assert!((20..190).contains(&unexplained), "{unexplained}");

@@ -1,10 +1,11 @@
-//! How this ledger's payers behave: how often they pay the oldest items, skip some, take a deduction or pay
-//! on account, how many items they pay at once, and at what time of day a run of sales is cut off.
+//! The priors of how this ledger's payers behave: how often they pay the oldest items, skip some, take a
+//! deduction or pay on account, how many items they pay at once, and at what time of day a run of sales is cut off.
 //!
-//! Each rate starts from a broad guess that counts as a few observations. After each pass, the matches so far
-//! are counted in. All rates are kept as logarithms.
+//! Each rate starts from a broad guess that counts as a few observations: a Dirichlet prior. After each pass,
+//! the matches so far are counted in by their posteriors. All rates are kept as logarithms. The guesses are close
+//! to the proportions of the benchmark's generator, which are guesses too.
 
-use super::book::Book;
+use super::accounts::Accounts;
 use super::cutoff::cutoff_weights;
 use crate::luck::{log_add, log_choose};
 use crate::select::CONFIRMED;
@@ -17,6 +18,12 @@ pub(super) const LONG_RUN: usize = 12;
 const GUESS_WEIGHT: f64 = 12.0;
 /// For a party's deductions, one of its own payments counts as this many.
 const PARTY_WEIGHT: f64 = 2.5;
+/// However few of the fully searched payments are on account, the others may be at this rate. A guess.
+const LEAST_ON_ACCOUNT: f64 = 0.02;
+/// Items seem to be missing if this share of the fully searched payments are unexplained,
+const INCOMPLETE_SHARE: f64 = 0.05;
+/// and at least this many. Both are guesses.
+const LEAST_UNEXPLAINED: f64 = 8.0;
 /// Sizes are counted in classes: 1, 2, 3 to 4, 5 to 8, and so on.
 const SIZE_CLASSES: usize = 33;
 
@@ -50,7 +57,17 @@ pub(super) struct Observation {
     pub(super) probability: f64,
 }
 
-pub(super) struct Habits {
+/// The payments that no match explains, as expected numbers.
+#[derive(Default)]
+pub(super) struct Unexplained {
+    pub(super) count: f64,
+    /// The payments, explained or not, for which every set of items was tried.
+    pub(super) searched: f64,
+    /// How many of those are unexplained.
+    pub(super) count_if_searched: f64,
+}
+
+pub(super) struct Priors {
     patterns: Vec<f64>,
     skips: Vec<f64>,
     size_classes: Vec<f64>,
@@ -60,11 +77,12 @@ pub(super) struct Habits {
     pub(super) deductions: Vec<Vec<f64>>,
     /// For each item, how much likelier than others it is to be the last of a run.
     pub(super) cutoffs: Vec<f64>,
+    /// Whether so many payments equal no set of items that the list of items seems to be incomplete.
+    pub(super) are_items_missing: bool,
 }
 
-impl Habits {
-    /// `unexplained` is the number of payments that were searched and have no match.
-    pub(super) fn learn(book: &Book, seen: &[Observation], unexplained: f64) -> Self {
+impl Priors {
+    pub(super) fn learn(accounts: &Accounts, seen: &[Observation], unexplained: &Unexplained) -> Self {
         let is_run =
             |it: &&Observation| matches!(it.pattern, Pattern::Oldest | Pattern::Resumed | Pattern::Later);
         let whole = || seen.iter().filter(|it| it.pattern != Pattern::Split);
@@ -72,9 +90,14 @@ impl Habits {
         let scattered: f64 =
             seen.iter().filter(|it| it.pattern == Pattern::Scattered).map(|it| it.probability).sum();
         // An unexplained payment may be on account, or for a scattered set that was too large to tell.
-        let hidden = unexplained * (0.25 + scattered / (1.0 + explained)).min(0.5);
-        let doubtful =
-            [(Pattern::Scattered as usize, hidden), (Pattern::OnAccount as usize, unexplained - hidden)];
+        let hidden = unexplained.count * (0.25 + scattered / (1.0 + explained)).min(0.5);
+        // Where every set was tried, nothing is hidden, so those payments bound the rate on account.
+        let guess = PATTERN_GUESSES[Pattern::OnAccount as usize];
+        let rate =
+            (unexplained.count_if_searched + guess * GUESS_WEIGHT) / (unexplained.searched + GUESS_WEIGHT);
+        let bound = rate.max(LEAST_ON_ACCOUNT) * (explained + unexplained.count);
+        let on_account = bound.min(unexplained.count - hidden);
+        let doubtful = [(Pattern::Scattered as usize, hidden), (Pattern::OnAccount as usize, on_account)];
         let size_guesses: Vec<f64> = (0..SIZE_CLASSES)
             .map(|class| {
                 let tail = |size: f64| 3.0 / (size + 3.0);
@@ -82,16 +105,16 @@ impl Habits {
                 tail((largest / 2.0).floor()) - tail(largest)
             })
             .collect();
-        let kinds = book.deductions.len();
+        let kinds = accounts.deductions.len();
         let mut deduction_guesses = vec![DEDUCTION_GUESS / (kinds - 1).max(1) as f64; kinds];
         deduction_guesses[0] = if kinds > 1 { 1.0 - DEDUCTION_GUESS } else { 1.0 };
 
         let overall = rates(&deduction_guesses, whole().map(|it| (it.deduction, it.probability)));
         let overall: Vec<f64> = overall.into_iter().map(f64::exp).collect();
         // Only sure matches count for one party, so that a doubtful one is not its own evidence.
-        let mut of_party = vec![Vec::new(); book.parties.len()];
+        let mut of_party = vec![Vec::new(); accounts.parties.len()];
         for sure in whole().filter(|it| it.probability >= CONFIRMED) {
-            of_party[book.items[sure.last_item].party].push(sure.deduction);
+            of_party[accounts.items[sure.last_item].party].push(sure.deduction);
         }
 
         let size_classes = rates(&size_guesses, whole().map(|it| (size_class(it.size), it.probability)));
@@ -101,7 +124,7 @@ impl Habits {
             .for_each(|at| size_tails[at - 1] = log_add(size_tails[at - 1], size_tails[at]));
         let ends: Vec<usize> =
             seen.iter().filter(is_run).filter(|it| it.probability > 0.9).map(|it| it.last_item).collect();
-        Habits {
+        Priors {
             patterns: rates(
                 &PATTERN_GUESSES,
                 seen.iter().map(|it| (it.pattern as usize, it.probability)).chain(doubtful),
@@ -113,7 +136,9 @@ impl Habits {
                 .into_iter()
                 .map(|seen| rates(&overall, seen.into_iter().map(|it| (it, PARTY_WEIGHT))))
                 .collect(),
-            cutoffs: cutoff_weights(book, &ends),
+            are_items_missing: unexplained.count_if_searched
+                >= LEAST_UNEXPLAINED.max(INCOMPLETE_SHARE * unexplained.searched),
+            cutoffs: cutoff_weights(accounts, &ends),
         }
     }
 
