@@ -23,7 +23,7 @@ from ._errors import (
     Unreadable,
 )
 from ._find import Matches, count, find, find_all, nearest
-from ._reconcile import Ambiguous, Explanation, Match, Reconciliation, reconcile
+from ._reconcile import Ambiguous, Difference, Explanation, Match, Reconciliation, reconcile
 from ._results import Decision, Form, Round, Solution, Verification
 
 __version__ = _native.VERSION
@@ -33,6 +33,7 @@ __all__ = [
     "Arrangement",
     "Contradiction",
     "Decision",
+    "Difference",
     "Error",
     "Explanation",
     "Form",

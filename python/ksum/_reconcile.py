@@ -20,6 +20,7 @@ Paired = str | int | tuple[str | int | None, str | int | None] | None
 Range = int | range | tuple[int | None, int | None] | str | None
 Amount = str | int | float | Decimal | Fraction
 
+_AMOUNTS = ("amount", "deduction", "gap")
 _COLUMNS = ["match", "status", "rule", "payment", "item", "amount", "deduction", "reason"]
 
 
@@ -71,16 +72,35 @@ class Ambiguous:
     alternatives: list[Explanation]
 
 
+@dataclass(frozen=True)
+class Difference:
+    """Rows that belong together by their references, but do not add up. They stay unmatched.
+
+    Attributes:
+        amount: The sum of the payments.
+        gap: The items minus the payments.
+    """
+
+    __module__ = "ksum"
+    payments: list[int]
+    items: list[int]
+    amount: Decimal
+    gap: Decimal
+    reason: str
+
+
 @dataclass(frozen=True, repr=False)
 class Reconciliation:
     """The result of `reconcile`.
 
     Attributes:
-        unsearched: The unmatched rows whose pool was too large to search in full.
+        unsearched: The unmatched rows with too many combinations of items to try them all.
         totals: payments = applied + unmatched, and items = paid + deductions + open. The keys
             "confirmed" and "suggested" have subtotals.
         notes: The columns that were chosen, and anything else to know.
         complete: False if the time limit ended the run early.
+        differences: Rows that belong together by their references, but do not add up.
+        reversed: Whether one table's signs were reversed.
     """
 
     __module__ = "ksum"
@@ -94,6 +114,8 @@ class Reconciliation:
     complete: bool
     _native: "_native.Reconciled" = field(compare=False)
     _call: str = field(compare=False)
+    differences: list[Difference] = field(default_factory=list)
+    reversed: bool = False
 
     def __repr__(self) -> str:
         return (
@@ -144,6 +166,8 @@ def reconcile(
     fee: Amount | Iterable[Amount] = (),
     discount: str | Iterable[str] = (),
     split: int | None = None,
+    books: bool = False,
+    reverse: bool | None = None,
     keep: str | os.PathLike[str] | None = None,
     accept: Iterable[Explanation] = (),
     reject: Iterable[Explanation] = (),
@@ -177,8 +201,10 @@ def reconcile(
         days: Days from each item to its payment, as `(0, 120)`; 120 means the same.
         k: The items in a match, as a size or `(least, most)`.
         fee: A fee, or several, one of which may have been taken from a payment.
-        discount: Such as "2%", which may have been taken from each positive item.
+        discount: Such as "2%", which may have been taken from the items of a match.
         split: One item may be paid in up to this many payments.
+        books: The tables record the same transactions, as a bank statement and a cash book do.
+        reverse: Whether the tables have opposite signs. By default the data decides.
         keep: An earlier workbook, whose Review sheet has a person's decisions.
         accept: Matches or alternatives of an earlier result on the same tables, to confirm.
         reject: The same, never to offer again.
@@ -196,6 +222,7 @@ def reconcile(
         "fee": [str(amount) for amount in _listed(fee)],
         "discount": [str(rate) for rate in _listed(discount)],
         "split": optional_count("split", split, 2**32 - 1),
+        "books": bool(books),
     }
     paired = {
         "column": column, "sheet": sheet, "debit": debit, "credit": credit, "rows": rows,
@@ -207,6 +234,8 @@ def reconcile(
     reading |= {name: "both" if given is True else given for name, given in switches.items()}
     reading["where"] = _listed(where)
     rules, reading = _given(rules), _given(reading)
+    if reverse is not None:
+        rules["reverse"] = bool(reverse)
     decisions = [
         {"accept": verdict, "payments": decided.payments, "items": decided.items}
         for verdict, explanations in [(True, accept), (False, reject)]
@@ -263,7 +292,7 @@ def _range(name: str, given: Any) -> str | None:
 
 def _result(native: _native.Reconciled, call: str) -> Reconciliation:
     def fields(found: dict[str, Any]) -> dict[str, Any]:
-        converted = {key: Decimal(found[key]) for key in ("amount", "deduction") if key in found}
+        converted = {key: Decimal(found[key]) for key in _AMOUNTS if key in found}
         if "alternatives" not in found:
             return found | converted
         others = [Explanation(**fields(other)) for other in found["alternatives"]]
@@ -286,4 +315,6 @@ def _result(native: _native.Reconciled, call: str) -> Reconciliation:
         report["complete"],
         native,
         call,
+        [Difference(**fields(difference)) for difference in report["differences"]],
+        report["reversed"],
     )

@@ -1,6 +1,8 @@
 import csv
 import datetime
+import importlib
 import json
+import os
 import random
 import runpy
 import subprocess
@@ -282,3 +284,41 @@ def test_a_generated_month_is_mostly_right_and_confirms_nothing_wrong(
     assert ("confirmed", False) not in grades
     assert grades.count(("confirmed", True)) >= least_confirmed * cases
     assert sum(is_right for _, is_right in grades) >= least_right * cases
+
+
+def test_books_signs_and_differences_are_keywords_and_fields():
+    bank = {"Text": ["CHECK 1041", "CHECK 1042"], "Amount": [-410.20, -73.70]}
+    book = {"Num": ["1041", "1042"], "Amount": [410.20, 77.30]}
+    result = ksum.reconcile(bank, book, books=True)
+    assert result.reversed and pairs(result) == [("confirmed", [0], [0])]
+    (difference,) = result.differences
+    assert (difference.payments, difference.items, difference.gap) == ([1], [1], Decimal("-3.60"))
+    unreversed = ksum.reconcile(bank, book, books=True, reverse=False)
+    assert not unreversed.reversed and not unreversed.matches
+    assert "reverse=True" in unreversed.notes[-1]
+
+
+def test_the_totals_come_after_the_matches_on_the_screen():
+    lines = command(RECEIPTS, INVOICES).stdout.splitlines()
+    assert lines[0].startswith("confirmed") and lines[-1].split()[0] == "open"
+
+
+@pytest.mark.skipif("KSUM_DATA" not in os.environ, reason="needs the public data")
+@pytest.mark.parametrize(
+    ("variant", "least_confirmed", "most_wrong"),
+    [
+        ("names and references", 0.96, 1),
+        ("references only", 0.9, 1),
+        ("names only", 0.74, 1),
+        ("names and references, a tenth missing", 0.94, 1),
+        ("names only, a tenth missing", 0.6, 3),
+    ],
+)
+def test_public_data_register_is_confirmed(monkeypatch, variant, least_confirmed, most_wrong):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    register = importlib.import_module("register")
+    invoices = register.read_register(Path(os.environ["KSUM_DATA"], "vendor-register.csv"))
+    line = [sys.executable, "-m", "ksum"]
+    counts = register.score(line, invoices, ["2024-07", "2024-09"], register.VARIANTS[variant])
+    assert counts["confirmed right"] >= least_confirmed * counts["possible"]
+    assert counts["confirmed wrong"] <= most_wrong

@@ -34,7 +34,7 @@ static NAME: Vocabulary = Vocabulary::new("name nom nombre nome naam namn navn n
 static REFERENCE: Vocabulary = Vocabulary::new(
     "reference* ref refs invoice* inv document doc bill voucher referenz* beleg* rechnung* référence* réf facture* \
      pièce referencia* factura* documento riferimento fattura* referência fatura* referentie* kenmerk factuur* \
-     faktura* referens* ocr kid счет счёт 請求* 发票*",
+     faktura* referens* ocr kid assignment zuordnung счет счёт 請求* 发票*",
 );
 static MEMO: Vocabulary = Vocabulary::new(
     "memo description details narrative narration remittance particulars text comment* note notes message purpose \

@@ -68,6 +68,7 @@ impl Request {
             fee: list(&self.rules.fee),
             discount: list(&self.rules.discount),
             split: self.rules.split.as_ref().and_then(|choice| choice.parse().ok()),
+            ..ReconcileRequest::default()
         }
     }
 

@@ -12,7 +12,7 @@ use ksum_request::reconcile::{
 
 use crate::flags::LimitFlags;
 use crate::input::{PairedReadFlags, display_name, open};
-use crate::output::{note, print_json, protect_inputs};
+use crate::output::{note, print_json, printable, protect_inputs};
 use crate::progress::ProgressLine;
 use crate::status::Status;
 use crate::wording;
@@ -27,12 +27,13 @@ Examples:
   ksum reconcile receipts.csv invoices.csv --keep march.xlsx --output final.xlsx
   ksum reconcile payouts.csv sales.csv --column Amount=Net
   ksum reconcile book.xlsx --sheet Receipts=Invoices
+  ksum reconcile statement.csv cash-book.csv --books
   ksum reconcile suspense.csv --days 10 -k ..6
 
 Exit status: 0 the run is complete, whatever is left unmatched, 2 an error,
 3 the time limit ended the run early, 130 Ctrl-C.";
 
-/// The screen lists this many matches. The rest are in the output file or the JSON.
+/// The screen lists this many matches, and as many differences. The rest are in the output file or the JSON.
 const SHOWN_MATCHES: usize = 20;
 
 #[derive(clap::Args, Debug)]
@@ -44,6 +45,15 @@ pub(crate) struct Reconcile {
     /// The open items, such as invoices, credit notes or card sales
     #[arg(value_name = "ITEMS")]
     second: Option<PathBuf>,
+    /// The files record the same transactions, as a bank statement and a cash book do
+    #[arg(long)]
+    books: bool,
+    /// The files have opposite signs [default: found from the data]
+    #[arg(long, conflicts_with = "no_reverse")]
+    reverse: bool,
+    /// The files have the same signs
+    #[arg(long)]
+    no_reverse: bool,
     /// The column of the payer and of the customer, or none [default: found from the data]
     #[arg(long, value_name = "A=B")]
     by: Option<String>,
@@ -53,7 +63,8 @@ pub(crate) struct Reconcile {
     /// The column of dates, or none [default: found from the data]
     #[arg(long, value_name = "A=B")]
     date: Option<String>,
-    /// Days from each item to its payment; in one ledger, the span of a group. N is 0..N [default: 0..]
+    /// Days from each item to its payment; in one ledger, the span of a group. N is 0..N, or -N..N with --books
+    /// [default: 0..]
     #[arg(long, value_name = "A..B", allow_hyphen_values = true)]
     days: Option<String>,
     /// How many items make a match: K, A..B, ..B or A.. [default: any]
@@ -62,7 +73,7 @@ pub(crate) struct Reconcile {
     /// Fees, one of which may have been taken from a payment
     #[arg(long, value_name = "F1,F2,…", value_delimiter = ',', allow_negative_numbers = true)]
     fee: Vec<String>,
-    /// A discount, such as 2%, that may have been taken from each positive item of a match
+    /// A discount, such as 2%, that may have been taken from the items of a match
     #[arg(long, value_name = "P%", value_delimiter = ',')]
     discount: Vec<String>,
     /// One item may be paid in up to this many payments
@@ -113,13 +124,19 @@ impl Reconcile {
         });
         line.finish();
         let report = report?;
+        // The list comes first, so that the notes and the totals stay in view.
+        let listed = if self.json || self.output.is_some() { Ok(()) } else { list_matches(&report) };
         let notes: Vec<String> = report.notes.iter().map(wording::of_message).collect();
         notes.iter().for_each(note);
         if let Some(mut writer) = writer {
             report.write(&tables, &command_line(), &notes, &mut writer)?;
             writer.commit()?;
         }
-        let shown = if self.json { print_json(&report) } else { self.show(&report).map_err(Into::into) };
+        let shown = if self.json {
+            print_json(&report)
+        } else {
+            listed.and_then(|()| show_totals(&report)).map_err(Into::into)
+        };
         // An early end matters more than a reader that has gone.
         report.stopped_by.map_or(shown.map(|()| Status::Done), |stop| Ok(stop.into()))
     }
@@ -135,56 +152,56 @@ impl Reconcile {
             fee: self.fee.clone(),
             discount: self.discount.clone(),
             split: self.split,
+            books: self.books,
+            reverse: if self.reverse || self.no_reverse { Some(self.reverse) } else { None },
             read: Readings::from_pairs(&self.read.0)?,
         })
     }
+}
 
-    fn show(&self, report: &Report) -> io::Result<()> {
-        let mut out = io::BufWriter::new(io::stdout().lock());
-        writeln!(out, "{}\n", report.verdict())?;
-        let lines = report.summary();
-        let amounts: Vec<String> =
-            lines.iter().map(|it| it.amount.as_ref().map_or(String::new(), |it| it.to_string())).collect();
-        let width = amounts.iter().map(String::len).max().unwrap_or(0);
-        for (line, amount) in lines.iter().zip(&amounts) {
-            let label = format!("{}{}", if line.is_total { "" } else { "  " }, line.label);
-            writeln!(
-                out,
-                "{label:<20} {:>7}  {amount:>width$}",
-                line.count.map(grouped).unwrap_or_default()
-            )?;
+fn list_matches(report: &Report) -> io::Result<()> {
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    let rows = |payments: &[u64], items: &[u64]| match payments {
+        [] => rows_in_words(items),
+        _ if report.books => {
+            format!("first file {}; second file {}", rows_in_words(payments), rows_in_words(items))
         }
-        if self.output.is_none() && !report.matches.is_empty() {
-            writeln!(out)?;
-            for found in report.matches.iter().take(SHOWN_MATCHES) {
-                let (chosen, grade) =
-                    (&found.chosen, if found.status == Grade::Confirmed { "confirmed" } else { "suggested" });
-                let rows = match chosen.payments[..] {
-                    [] => rows_in_words(&chosen.items),
-                    _ => format!(
-                        "payment {}; item {}",
-                        rows_in_words(&chosen.payments),
-                        rows_in_words(&chosen.items)
-                    ),
-                };
-                // The reason quotes the user's text, which must not drive the terminal.
-                writeln!(
-                    out,
-                    "{grade}  {}  {rows}\n    {}",
-                    chosen.amount,
-                    chosen.reason.replace(char::is_control, " ")
-                )?;
-            }
-            if let Some(more @ 1..) = report.matches.len().checked_sub(SHOWN_MATCHES) {
-                writeln!(
-                    out,
-                    "… and {} more. To get them all, add --output result.xlsx or --json.",
-                    grouped(more)
-                )?;
-            }
-        }
-        out.flush()
+        _ => format!("payment {}; item {}", rows_in_words(payments), rows_in_words(items)),
+    };
+    for found in report.matches.iter().take(SHOWN_MATCHES) {
+        let grade = if found.status == Grade::Confirmed { "confirmed" } else { "suggested" };
+        let chosen = &found.chosen;
+        writeln!(out, "{grade}  {}  {}", chosen.amount, rows(&chosen.payments, &chosen.items))?;
+        writeln!(out, "    {}", printable(&chosen.reason))?;
     }
+    for difference in report.differences.iter().take(SHOWN_MATCHES) {
+        writeln!(out, "difference  {}  {}", difference.gap, rows(&difference.payments, &difference.items))?;
+        writeln!(out, "    {}", printable(&difference.reason))?;
+    }
+    let counts = [report.matches.len(), report.differences.len()];
+    let more: usize = counts.iter().map(|count| count.saturating_sub(SHOWN_MATCHES)).sum();
+    if more > 0 {
+        writeln!(out, "… and {} more. To get them all, add --output result.xlsx or --json.", grouped(more))?;
+    }
+    if counts != [0, 0] {
+        writeln!(out)?;
+    }
+    out.flush()
+}
+
+fn show_totals(report: &Report) -> io::Result<()> {
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    writeln!(out, "{}\n", report.verdict())?;
+    let lines = report.summary();
+    let amounts: Vec<String> =
+        lines.iter().map(|it| it.amount.as_ref().map_or(String::new(), |it| it.to_string())).collect();
+    let width = amounts.iter().map(String::len).max().unwrap_or(0);
+    for (line, amount) in lines.iter().zip(&amounts) {
+        let label = format!("{}{}", if line.is_total { "" } else { "  " }, line.label);
+        let count = line.count.map(grouped).unwrap_or_default();
+        writeln!(out, "{label:<20} {count:>7}  {amount:>width$}")?;
+    }
+    out.flush()
 }
 
 /// The file's name and its bytes.

@@ -3,27 +3,28 @@
 //! Names are hints, and the cells decide: the party is the pair of columns whose names agree, and the
 //! reference is the pair in which one quotes the other. So headings in any language will do.
 
-use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use ksum::{Error, Number};
-use ksum_reconcile::{count_named_payments, count_quoting_payments};
+use ksum_reconcile::{count_explained_payments, count_named_payments};
 use serde::Serialize;
 
 use super::pair::{ITEMS, PAYMENTS, Pair};
 use super::request::ReconcileRequest;
+use super::survey::{GROUP_HEADINGS, Survey, has_digit, mostly};
 use super::tables::Tables;
 use crate::read::HeadingHint::{self, DueDate, Memo, Name, Party, Reference, ValueDate};
 use crate::read::{ColumnKind, Table};
 
-/// Only this many columns of text are compared, those with telling names first.
-const MAX_COMPARED_COLUMNS: usize = 12;
-/// About this many payments are looked at.
-const SAMPLED_PAYMENTS: usize = 500;
+/// A payment that equals what it quotes counts as this many more that only quote something. A guess.
+const EXPLAINED_WEIGHT: usize = 3;
+/// In two books, a column without a telling name must have this many different cells to be names and not kinds
+/// of transaction. A guess.
+const LEAST_NAMES: usize = 8;
 
 /// The columns of each table.
 #[derive(Clone, Debug, Serialize)]
-pub struct Columns {
+pub struct ChosenColumns {
     /// `None` for one ledger.
     pub payments: Option<FileColumns>,
     /// Those of the open items, or of the one ledger.
@@ -60,9 +61,15 @@ pub struct Choice {
     pub candidates: Vec<String>,
     #[serde(skip)]
     pub(super) column: Option<usize>,
+    /// Whether the headings above groups of rows serve in place of a column.
+    #[serde(skip)]
+    pub(super) is_group_headings: bool,
+    /// Whether it is the payers' column, but a narrative in which most rows name no party.
+    #[serde(skip)]
+    pub(super) is_mostly_nameless: bool,
 }
 
-impl Columns {
+impl ChosenColumns {
     pub(super) fn side(&self, side: usize) -> &FileColumns {
         self.payments.as_ref().filter(|_| side == PAYMENTS).unwrap_or(&self.items)
     }
@@ -77,43 +84,66 @@ enum Pick {
     Unclear,
 }
 
-/// One table, as far as choosing needs it.
-struct Survey<'a> {
-    table: &'a Table,
-    /// The columns that may hold names or references, and their cells.
-    texts: Vec<(usize, Vec<Cow<'a, str>>)>,
+impl Pick {
+    fn column(self) -> Option<usize> {
+        if let Pick::Column(column) = self { Some(column) } else { None }
+    }
+
+    /// The columns that this leaves possible, other than one that is `taken`.
+    fn offered(self, survey: &Survey, taken: Pick) -> Vec<usize> {
+        let is_offered = |it: Pick| if self == Pick::Open { it != taken } else { it == self };
+        survey.columns().filter(|&column| is_offered(Pick::Column(column))).collect()
+    }
 }
 
 impl ReconcileRequest {
     /// The columns that a run would use. It fails only if the request names a column that does not exist.
-    pub fn choose(&self, tables: &Tables) -> Result<Columns, Error> {
-        let (mut dates, mut parties) = (named(&self.date, tables)?, named(&self.by, tables)?);
+    pub fn choose(&self, tables: &Tables) -> Result<ChosenColumns, Error> {
+        let mut dates = named(&self.date, tables)?;
+        let mut parties = named(&self.by, tables)?;
         let mut references = named(&self.reference, tables)?;
-        let survey =
-            |side: usize, table, most_rows| Survey::new(table, [parties[side], references[side]], most_rows);
-        let items = survey(ITEMS, &tables.items, usize::MAX);
-        let payments = tables.payments.as_ref().map(|table| survey(PAYMENTS, table, SAMPLED_PAYMENTS));
+        let survey = |side: usize, table| {
+            Survey::new(
+                table,
+                &Vec::from_iter([parties[side], references[side]].into_iter().filter_map(Pick::column)),
+            )
+        };
+        let items = survey(ITEMS, &tables.items);
+        let payments = tables.payments.as_ref().map(|table| survey(PAYMENTS, table));
         for (side, table) in tables.each() {
-            dates[side] = if dates[side] == Pick::Open { date_column(table) } else { dates[side] };
+            if dates[side] == Pick::Open {
+                dates[side] = date_column(table);
+            }
         }
-        if let Some(payments) = &payments {
-            parties = party_columns([payments, &items], parties, references);
-            references = reference_columns([payments, &items], references, parties);
-        } else {
-            references[ITEMS] = group_column(&items, references[ITEMS], parties[ITEMS]);
-            let named = items.named(&[Party]).filter(|&it| Pick::Column(it) != references[ITEMS]).collect();
-            parties[ITEMS] = if parties[ITEMS] == Pick::Open { only(named) } else { parties[ITEMS] };
+        let mut is_mostly_nameless = false;
+        match &payments {
+            Some(first) if self.books => {
+                parties = name_columns_of_books([first, &items], parties);
+                references = reference_columns_of_books([first, &items], references);
+            }
+            Some(payments) => {
+                (parties, is_mostly_nameless) = party_columns([payments, &items], parties, references);
+                references = reference_columns([payments, &items], references, parties);
+            }
+            None => {
+                references[ITEMS] = group_column(&items, references[ITEMS], parties[ITEMS]);
+                if parties[ITEMS] == Pick::Open {
+                    let mut named = Pick::Open.offered(&items, references[ITEMS]);
+                    // In one ledger the headings are more often accounts or months, across which rows do cancel.
+                    named.retain(|&column| column != GROUP_HEADINGS && items.is_named(column, &[Party]));
+                    parties[ITEMS] = only(named);
+                }
+            }
         }
         let described = |side: usize, survey: &Survey| {
-            let mut columns = survey.describe(dates[side], parties[side], references[side]);
-            if let (Some(sides), Some(_)) = (survey.table.debit_and_credit(), &columns.amount.name) {
-                let [debit, credit] = sides.map(|it| it.map_or("an empty column", |it| &columns.names[it]));
-                columns.amount.name = Some(format!("{credit} less {debit}"));
-                columns.amount.selector = None;
-            }
+            let mut columns = describe(survey, dates[side], parties[side], references[side]);
+            columns.party.is_mostly_nameless = is_mostly_nameless && side == PAYMENTS;
             columns
         };
-        Ok(Columns { payments: payments.map(|it| described(PAYMENTS, &it)), items: described(ITEMS, &items) })
+        Ok(ChosenColumns {
+            payments: payments.map(|it| described(PAYMENTS, &it)),
+            items: described(ITEMS, &items),
+        })
     }
 }
 
@@ -163,202 +193,231 @@ fn date_column(table: &Table) -> Pick {
     only(columns)
 }
 
-/// The pair of columns in which the most payments name one of the items' parties.
-fn party_columns(surveys: [&Survey; 2], picks: [Pick; 2], references: [Pick; 2]) -> [Pick; 2] {
+/// The pair of columns in which the most payments name one of the items' parties, and whether that is a
+/// narrative in which most name none.
+fn party_columns(surveys: [&Survey; 2], picks: [Pick; 2], references: [Pick; 2]) -> ([Pick; 2], bool) {
     if !picks.contains(&Pick::Open) {
-        return picks;
+        return (picks, false);
     }
     let [payers, parties] =
-        [PAYMENTS, ITEMS].map(|side| surveys[side].offered(picks[side], references[side]));
+        [PAYMENTS, ITEMS].map(|side| picks[side].offered(surveys[side], references[side]));
     let is_named =
         |side: usize, column| picks[side] != Pick::Open || surveys[side].is_named(column, &[Party, Name]);
-    let texts: Vec<Vec<&str>> = payers.iter().map(|&column| surveys[PAYMENTS].filled(column)).collect();
+    let mut texts: Vec<Vec<&str>> = payers.iter().map(|&column| surveys[PAYMENTS].sampled(column)).collect();
+    texts.iter_mut().for_each(|texts| texts.retain(|text| !text.is_empty()));
     let mut best = None;
     for &party in &parties {
-        let mut names = surveys[ITEMS].filled(party);
-        let cells = names.len();
-        names.sort_unstable();
-        names.dedup();
+        let names = surveys[ITEMS].distinct(party);
         // Not a currency or a status, which has few values, nor an invoice number, which never repeats.
-        let looks_like_parties =
-            names.len() > 3 && 5 * names.len() <= 4 * cells && names.iter().any(|it| it.len() > 3);
-        if !is_named(ITEMS, party) && !looks_like_parties {
+        let repeats = names.len() > 3 && 5 * names.len() <= 4 * surveys[ITEMS].filled(party).len();
+        let is_plausible = is_named(ITEMS, party) || repeats;
+        let is_ruled_out = surveys[ITEMS].has_only_codes(party) || (!repeats && mostly(&names, has_digit));
+        if payers.is_empty() || (is_ruled_out && !is_named(ITEMS, party)) {
             continue;
         }
         for ((&payer, texts), count) in payers.iter().zip(&texts).zip(count_named_payments(&texts, &names)) {
             let hints = usize::from(is_named(PAYMENTS, payer)) + usize::from(is_named(ITEMS, party));
-            if count > 0
-                && (hints == 2 || 2 * count > texts.len())
-                && best.is_none_or(|(score, _)| (hints, count) > score)
-            {
-                best = Some(((hints, count), [Pick::Column(payer), Pick::Column(party)]));
+            let is_clear = hints == 2 || (2 * count > texts.len() && (is_plausible || hints > 0));
+            // A name that is clearly another party's counts, even where most rows have none.
+            let is_of_use = is_clear || (is_named(ITEMS, party) && 10 * count >= texts.len());
+            let score = (is_clear, hints, count);
+            if count > 0 && is_of_use && best.is_none_or(|(best, _)| score > best) {
+                best = Some((score, [Pick::Column(payer), Pick::Column(party)]));
             }
         }
     }
-    let is_hinted = |side: usize, columns: &[usize]| columns.iter().any(|&column| is_named(side, column));
-    match (best, picks) {
-        (Some((_, pair)), _) => pair,
-        (None, [Pick::Open, Pick::Column(_)]) if !is_hinted(PAYMENTS, &payers) => {
-            [Pick::Nothing, picks[ITEMS]]
+    if let Some(((is_clear, ..), pair)) = best {
+        return (pair, !is_clear);
+    }
+    let [payers, parties] = [(PAYMENTS, payers), (ITEMS, parties)]
+        .map(|(side, columns)| only(columns.into_iter().filter(|&column| is_named(side, column)).collect()));
+    let pair = match (payers, parties) {
+        (Pick::Nothing, _) if picks[ITEMS].column().is_some() => [Pick::Nothing, picks[ITEMS]],
+        (_, Pick::Nothing) if picks[PAYMENTS].column().is_some() && picks[ITEMS] == Pick::Open => {
+            [payers, Pick::Unclear]
         }
         // A payout covers the sales of many customers, so the items' party alone is not used.
-        _ if !is_hinted(PAYMENTS, &payers) => [Pick::Nothing; 2],
-        (None, [Pick::Open, _]) if !is_hinted(ITEMS, &parties) => [Pick::Nothing; 2],
-        _ => picks.map(|pick| if pick == Pick::Open { Pick::Unclear } else { pick }),
-    }
+        (Pick::Nothing, _) | (_, Pick::Nothing) => [Pick::Nothing; 2],
+        // Names that nobody recognises are no reason to ignore them.
+        _ => [payers, parties],
+    };
+    (pair, false)
 }
 
-/// The pair of columns in which the most payments quote an item.
+/// In two books: the pair of columns in which one book's texts have the most of the other's names.
+fn name_columns_of_books(surveys: [&Survey; 2], picks: [Pick; 2]) -> [Pick; 2] {
+    let offered = [0, 1].map(|side| picks[side].offered(surveys[side], Pick::Nothing));
+    let mut best = (0, picks.map(|pick| if pick == Pick::Open { Pick::Nothing } else { pick }));
+    for (side, other) in [(0, 1), (1, 0)] {
+        let mut texts: Vec<Vec<&str>> =
+            offered[side].iter().map(|&column| surveys[side].sampled(column)).collect();
+        for texts in &mut texts {
+            texts.sort_unstable();
+            texts.dedup();
+        }
+        for &named in &offered[other] {
+            let names = surveys[other].distinct(named);
+            let is_hinted =
+                picks[other] != Pick::Open || surveys[other].is_named(named, &[Party, Name, Memo]);
+            if mostly(&names, has_digit) || (!is_hinted && names.len() < LEAST_NAMES) {
+                continue;
+            }
+            for (&naming, count) in offered[side].iter().zip(count_named_payments(&texts, &names)) {
+                // Many texts that have one word, such as CHECK, count once.
+                let score = count.min(names.len())
+                    * (1 + usize::from(surveys[other].is_named(named, &[Party, Name])));
+                if score > best.0 {
+                    best.0 = score;
+                    best.1[side] = Pick::Column(naming);
+                    best.1[other] = Pick::Column(named);
+                }
+            }
+        }
+    }
+    best.1
+}
+
+/// The pair of columns in which the payments' quotes explain the most.
 fn reference_columns(surveys: [&Survey; 2], picks: [Pick; 2], parties: [Pick; 2]) -> [Pick; 2] {
     if !picks.contains(&Pick::Open) {
         return picks;
     }
-    let (payments, items) = (surveys[PAYMENTS], surveys[ITEMS]);
     // A bank may put the payer and the quotes in one column.
-    let mut memos = payments.offered(picks[PAYMENTS], Pick::Nothing);
-    // The payments' own numbers may run through the same range as the items'.
+    let memos = memo_columns(surveys[PAYMENTS], picks[PAYMENTS]);
+    let numbers = picks[ITEMS].offered(surveys[ITEMS], parties[ITEMS]);
+    // With no exact quotes there may still be mistyped ones, and the items' numbers make the reasons clearer.
+    let likeliest = [
+        likeliest(surveys[PAYMENTS], picks[PAYMENTS], &memos, &[Memo, Reference]),
+        likeliest(surveys[ITEMS], picks[ITEMS], &numbers, &[Reference])
+            .or_else(|| numbers.iter().copied().find(|&column| surveys[ITEMS].is_serial(column))),
+    ];
+    let has_choice = memos.len() > 1 || numbers.len() > 1 || likeliest.contains(&None);
+    let best = if has_choice { most_quoted(surveys, &memos, &numbers, picks[ITEMS]) } else { None };
+    best.map_or(likeliest, |(_, pair)| pair.map(Some))
+        .map(|column| column.map_or(Pick::Nothing, Pick::Column))
+}
+
+/// The same in two books, of which either may quote the other.
+fn reference_columns_of_books(surveys: [&Survey; 2], picks: [Pick; 2]) -> [Pick; 2] {
+    let [first, second] = [0, 1].map(|side| picks[side].offered(surveys[side], Pick::Nothing));
+    let forward = most_quoted(surveys, &first, &second, picks[1]);
+    let backward = most_quoted([surveys[1], surveys[0]], &second, &first, picks[0]);
+    let pair = match forward.max(backward.map(|(score, [memo, number])| (score, [number, memo]))) {
+        Some((_, pair)) => pair.map(Some),
+        None => [(0, first), (1, second)]
+            .map(|(side, it)| likeliest(surveys[side], picks[side], &it, &[Reference])),
+    };
+    pair.map(|column| column.map_or(Pick::Nothing, Pick::Column))
+}
+
+/// The columns that may quote items. The payments' own numbers may run through the same range as the items'.
+fn memo_columns(payments: &Survey, pick: Pick) -> Vec<usize> {
+    let mut memos = pick.offered(payments, Pick::Nothing);
     memos.retain(|&it| {
-        picks[PAYMENTS] != Pick::Open || payments.is_named(it, &[Memo, Reference]) || !payments.is_serial(it)
+        pick != Pick::Open || payments.is_named(it, &[Memo, Reference]) || !payments.is_serial(it)
     });
-    let numbers = items.offered(picks[ITEMS], parties[ITEMS]);
-    let texts: Vec<Vec<&str>> = memos.iter().map(|&column| payments.filled(column)).collect();
+    memos
+}
+
+fn likeliest(survey: &Survey, pick: Pick, columns: &[usize], hints: &[HeadingHint]) -> Option<usize> {
+    let is_likely = |column: usize| survey.is_named(column, hints) && !survey.has_only_codes(column);
+    pick.column().or_else(|| columns.iter().copied().find(|&column| is_likely(column)))
+}
+
+/// The best pair of one of the first table's `memos` and one of the second's `numbers`, with its score.
+fn most_quoted(
+    [payments, items]: [&Survey; 2],
+    memos: &[usize],
+    numbers: &[usize],
+    number_pick: Pick,
+) -> Option<(usize, [usize; 2])> {
+    let texts: Vec<Vec<&str>> = memos.iter().map(|&column| payments.sampled(column)).collect();
+    let paid = payments.sampled_amounts();
     let mut best = None;
-    for &number in &numbers {
-        let references = items.filled(number);
-        let is_named = picks[ITEMS] != Pick::Open || items.is_named(number, &[Reference]);
-        let with_digits = references.iter().filter(|it| it.contains(|c: char| c.is_ascii_digit())).count();
-        if !is_named && 2 * with_digits <= references.len() {
+    for &number in numbers {
+        let is_named = number_pick != Pick::Open || items.is_named(number, &[Reference]);
+        if memos.is_empty() || (!is_named && !mostly(&items.filled(number), has_digit)) {
             continue;
         }
-        for (&memo, count) in memos.iter().zip(count_quoting_payments(&texts, &references)) {
-            let score = count
-                * (1 + usize::from(is_named))
-                * (1 + usize::from(payments.is_named(memo, &[Memo, Reference])));
-            if score > best.map_or(0, |(score, _)| score) {
-                best = Some((score, [Pick::Column(memo), Pick::Column(number)]));
+        let counts = count_explained_payments(&texts, &paid, &items.all(number), items.amounts());
+        for (&memo, count) in memos.iter().zip(counts) {
+            let hints =
+                (1 + usize::from(is_named)) * (1 + usize::from(payments.is_named(memo, &[Memo, Reference])));
+            let score = (count.quoting + EXPLAINED_WEIGHT * count.explained) * hints;
+            // Two columns of numbers without telling names overlap by chance, but then the amounts disagree.
+            if (hints > 1 || 2 * count.explained >= count.quoting)
+                && score > best.map_or(0, |(score, _)| score)
+            {
+                best = Some((score, [memo, number]));
             }
         }
     }
-    // With no exact quotes there may still be mistyped ones, and the items' numbers make the reasons clearer.
-    let likeliest = |side: usize, columns: &[usize], hints: &[HeadingHint]| {
-        let mut columns = columns.iter().copied();
-        let named =
-            columns.clone().find(|&it| picks[side] != Pick::Open || surveys[side].is_named(it, hints));
-        named
-            .or_else(|| columns.find(|&it| side == ITEMS && items.is_serial(it)))
-            .map_or(Pick::Nothing, Pick::Column)
-    };
-    best.map_or_else(
-        || [likeliest(PAYMENTS, &memos, &[Memo, Reference]), likeliest(ITEMS, &numbers, &[Reference])],
-        |it| it.1,
-    )
+    best
 }
 
 /// In one ledger: the column by whose values the most rows add up to zero.
 fn group_column(ledger: &Survey, pick: Pick, party: Pick) -> Pick {
-    let (Pick::Open, Ok(amounts)) = (pick, ledger.table.amounts()) else { return pick };
+    if pick != Pick::Open {
+        return pick;
+    }
     let mut best = None;
-    for (column, cells) in ledger.texts.iter().filter(|(column, _)| Pick::Column(*column) != party) {
+    for column in pick.offered(ledger, party).into_iter().filter(|&column| !ledger.has_only_codes(column)) {
         let mut groups: HashMap<&str, (usize, Number)> = HashMap::new();
-        for (cell, amount) in cells.iter().zip(amounts).filter(|(cell, _)| !cell.trim().is_empty()) {
-            let group = groups.entry(cell.trim()).or_default();
+        for (cell, amount) in
+            ledger.all(column).into_iter().zip(ledger.amounts()).filter(|(cell, _)| !cell.is_empty())
+        {
+            let group = groups.entry(cell).or_default();
             *group = (group.0 + 1, &group.1 + amount);
         }
         let balanced = groups.values().filter(|(rows, sum)| *rows > 1 && sum.is_zero()).count();
-        let is_named = ledger.is_named(*column, &[Reference]);
-        let is_telling = !ledger.is_named(*column, &[Party]) && balanced >= 3 && 3 * balanced >= groups.len();
+        let is_named = ledger.is_named(column, &[Reference]);
+        let are_enough =
+            (balanced >= 3 && 3 * balanced >= groups.len()) || (balanced == 2 && groups.len() == 2);
+        let is_telling = are_enough && !ledger.is_named(column, &[Party]);
         let score = (balanced * (1 + usize::from(is_named)), is_named);
         if (is_named || is_telling) && best.is_none_or(|(best, _)| score > best) {
-            best = Some((score, *column));
+            best = Some((score, column));
         }
     }
     best.map_or(Pick::Nothing, |(_, column)| Pick::Column(column))
 }
 
-impl<'a> Survey<'a> {
-    fn new(table: &'a Table, named: [Pick; 2], most_rows: usize) -> Self {
-        // Under a telling name, what looks like amounts is numbers of customers or documents.
-        let hinted = |column: usize| {
-            [Party, Name, Reference, Memo].iter().any(|it| it.is_in(&table.column_names()[column]))
+fn describe(survey: &Survey, date: Pick, party: Pick, reference: Pick) -> FileColumns {
+    let table = survey.table;
+    let names = table.column_names();
+    let choice = |pick: Pick, mut candidates: Vec<usize>, hints: &[HeadingHint]| {
+        let is_group_headings = pick == Pick::Column(GROUP_HEADINGS);
+        let column = if is_group_headings { None } else { pick.column() };
+        let name = if is_group_headings {
+            Some("group headings".into())
+        } else {
+            column.map(|it| names[it].clone())
         };
-        let is_whole =
-            |column: usize| (0..table.len()).all(|row| !table.text(row, column).contains(['.', ',']));
-        let mut columns: Vec<usize> = (0..table.column_names().len())
-            .filter(|&column| match table.column_kind(column) {
-                _ if named.contains(&Pick::Column(column)) => true,
-                ColumnKind::Text | ColumnKind::Identifiers => true,
-                ColumnKind::Amounts => {
-                    Some(column) != table.amount_column() && hinted(column) && is_whole(column)
-                }
-                _ => false,
-            })
-            .collect();
-        columns.sort_by_key(|&column| (!named.contains(&Pick::Column(column)), !hinted(column)));
-        let texts = columns.into_iter().take(MAX_COMPARED_COLUMNS).map(|column| {
-            let mut cells = table.texts(column);
-            if cells.len() > most_rows {
-                // Sorted first, so that the sample does not depend on the order of the rows.
-                cells.sort_unstable();
-                cells = cells.into_iter().step_by(table.len() / most_rows).collect();
-            }
-            (column, cells)
-        });
-        Survey { table, texts: texts.collect() }
-    }
-
-    fn is_named(&self, column: usize, hints: &[HeadingHint]) -> bool {
-        hints.iter().any(|hint| hint.is_in(&self.table.column_names()[column]))
-    }
-
-    fn named(&self, hints: &[HeadingHint]) -> impl Iterator<Item = usize> {
-        self.texts.iter().map(|&(column, _)| column).filter(move |&column| self.is_named(column, hints))
-    }
-
-    /// The columns that `pick` leaves possible, other than one that is `taken`.
-    fn offered(&self, pick: Pick, taken: Pick) -> Vec<usize> {
-        let is_offered = |it: Pick| if pick == Pick::Open { it != taken } else { it == pick };
-        self.texts
-            .iter()
-            .map(|&(column, _)| column)
-            .filter(|&column| is_offered(Pick::Column(column)))
-            .collect()
-    }
-
-    fn filled(&self, column: usize) -> Vec<&str> {
-        let cells = self.texts.iter().filter(|it| it.0 == column).flat_map(|(_, cells)| cells);
-        cells.map(|cell| cell.trim()).filter(|cell| !cell.is_empty()).collect()
-    }
-
-    /// Whether the column numbers the rows: each has its own single word with a digit in it.
-    fn is_serial(&self, column: usize) -> bool {
-        let cells = self.table.texts(column);
-        let is_number =
-            |cell: &Cow<str>| cell.contains(|c: char| c.is_ascii_digit()) && !cell.trim().contains(' ');
-        cells.iter().all(is_number) && cells.iter().collect::<HashSet<_>>().len() == cells.len()
-    }
-
-    fn describe(&self, date: Pick, party: Pick, reference: Pick) -> FileColumns {
-        let table = self.table;
-        let choice = |pick: Pick, mut candidates: Vec<usize>, hints: &[HeadingHint]| {
-            let column = if let Pick::Column(column) = pick { Some(column) } else { None };
-            candidates.sort_by_key(|&it| (Some(it) != column, !self.is_named(it, hints)));
-            Choice {
-                name: column.map(|column| table.column_names()[column].clone()),
-                selector: column.map(|column| table.column_selector(column)),
-                unclear: pick == Pick::Unclear,
-                candidates: candidates.into_iter().map(|column| table.column_selector(column)).collect(),
-                column,
-            }
-        };
-        let amount = table.amount_column().map_or(Pick::Unclear, Pick::Column);
-        let texts = || self.offered(Pick::Open, Pick::Nothing);
-        FileColumns {
-            file: table.name().into(),
-            names: table.column_names().to_vec(),
-            amount: choice(amount, columns_of_kind(table, &[ColumnKind::Amounts]), &[]),
-            date: choice(date, columns_of_kind(table, &[ColumnKind::Dates]), &[]),
-            party: choice(party, texts(), &[Party, Name]),
-            reference: choice(reference, texts(), &[Reference, Memo]),
+        candidates.retain(|&candidate| candidate != GROUP_HEADINGS);
+        candidates.sort_by_key(|&it| (Some(it) != column, !survey.is_named(it, hints)));
+        Choice {
+            name,
+            selector: column.map(|column| table.column_selector(column)),
+            unclear: pick == Pick::Unclear,
+            candidates: candidates.into_iter().map(|column| table.column_selector(column)).collect(),
+            column,
+            is_group_headings,
+            is_mostly_nameless: false,
         }
+    };
+    let amount = table.amount_column().map_or(Pick::Unclear, Pick::Column);
+    let mut amount = choice(amount, columns_of_kind(table, &[ColumnKind::Amounts]), &[]);
+    if let (Some(sides), Some(_)) = (table.debit_and_credit(), &amount.name) {
+        let [debit, credit] = sides.map(|side| side.map_or("an empty column", |column| &names[column]));
+        amount.name = Some(format!("{credit} less {debit}"));
+        amount.selector = None;
+    }
+    FileColumns {
+        file: table.name().into(),
+        names: names.to_vec(),
+        amount,
+        date: choice(date, columns_of_kind(table, &[ColumnKind::Dates]), &[]),
+        party: choice(party, survey.columns().collect(), &[Party, Name]),
+        reference: choice(reference, survey.columns().collect(), &[Reference, Memo]),
     }
 }

@@ -1,26 +1,32 @@
-//! Reconciliation of tables: payments against open items, or one ledger against itself.
+//! Reconciliation of tables: payments against open items, two sets of books, or one ledger against itself.
 //!
 //! A [`ReconcileRequest`] is used in three steps, so that a front end can show the columns before it runs:
 //! [`read`](ReconcileRequest::read), [`choose`](ReconcileRequest::choose) and [`run`](ReconcileRequest::run).
 //! The [`Report`] is the command's JSON, and writes the workbook whose Review sheet [`read_decisions`] reads.
 
+mod advice;
 mod columns;
 mod decisions;
 mod notes;
 mod pair;
 mod readings;
+mod records;
 mod report;
 mod request;
 mod rows;
 mod run;
+mod signs;
+mod summary;
+mod survey;
 mod tables;
 mod workbook;
 
-pub use columns::{Choice, Columns, FileColumns};
+pub use columns::{Choice, ChosenColumns, FileColumns};
 pub use decisions::{Decision, read_decisions};
 pub use ksum_reconcile::{Progress, Rule, Status, Subtotal, Totals};
 pub use pair::Pair;
 pub use readings::Readings;
-pub use report::{Alternative, Ambiguous, Match, Report, SummaryLine};
+pub use report::{Alternative, Ambiguous, Difference, Match, Report};
 pub use request::ReconcileRequest;
+pub use summary::SummaryLine;
 pub use tables::{TableSource, Tables};

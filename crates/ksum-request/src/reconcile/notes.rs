@@ -1,12 +1,13 @@
 //! What the user is told about the columns and the result.
 
 use ksum::internal::{MessageKind, rows_in_words};
-use ksum::{Error, Message, Notation, Number, Setting};
+use ksum::{Error, Message, Notation, Number, Setting, message};
 
 use super::columns::{Choice, FileColumns};
 use super::pair::PAYMENTS;
 use super::report::Report;
 use super::request::ReconcileRequest;
+use super::tables::Tables;
 use crate::read::{HeadingHint, Table};
 
 /// Money with more decimal places than this has probably been through a float.
@@ -68,42 +69,48 @@ pub(super) fn on_reading(table: &Table, columns: &FileColumns, amounts: &[Number
     notes
 }
 
-/// What the result leaves in doubt. `unknown_payers` are rows of the payments.
-pub(super) fn on_result(
-    request: &ReconcileRequest,
-    report: &Report,
-    unknown_payers: Vec<u64>,
-) -> Vec<Message> {
-    let (columns, mut notes) = (&report.columns, Vec::new());
-    let file = &columns.side(PAYMENTS).file;
-    let about = |kind, rows: Vec<u64>, text: &str| {
-        Message::of(kind, format_args!("{file}, {}: {text}", rows_in_words(&rows))).with_rows(rows)
-    };
-    if !unknown_payers.is_empty() {
-        let text = "the payer has no items, so only references that the payment quotes were tried";
-        notes.push(about(MessageKind::UnknownPayer, unknown_payers, text));
+/// `--fee 12,50` is two fees, which someone who writes decimal commas may not expect.
+pub(super) fn on_fees(fees: &[String], tables: &Tables) -> Option<Message> {
+    let is_whole = |fee: &str| fee.trim().bytes().all(|byte| byte.is_ascii_digit());
+    let pair = fees.windows(2).find(|pair| is_whole(&pair[0]) && is_whole(&pair[1]) && pair[1].len() == 2)?;
+    if !tables.each().any(|(_, table)| table.has_decimal_comma()) {
+        return None;
     }
+    let (whole, cents) = (pair[0].trim(), &pair[1]);
+    let given = Setting::to("fee", fees.join(","));
+    let note = message!(Advice, "{} has {} and {} as two fees", given, whole, cents);
+    Some(note.with_remedy("for one fee, write a point:", Setting::to("fee", format_args!("{whole}.{cents}"))))
+}
+
+pub(super) fn on_reversal(request: &ReconcileRequest, file: &str) -> Message {
+    let files = if request.books { "the two files" } else { "the payments and the items" };
+    let text = format!("{file}: {files} have opposite signs, so this table's signs are reversed");
+    Message::of(MessageKind::ReversedSigns, text)
+}
+
+/// What the search has left untried.
+pub(super) fn on_search(request: &ReconcileRequest, report: &Report) -> Option<Message> {
     if let Some(stop) = report.stopped_by {
-        notes.push(Message::of(
-            MessageKind::Stopped,
-            format_args!("{stop}, so the result is incomplete: unmatched rows may have a match"),
-        ));
-    } else if !report.unsearched.is_empty() {
-        let text = "no match was found, but there may be one: the pool was too large to search in full";
-        let mut note = about(MessageKind::Unsearched, report.unsearched.clone(), text);
-        let narrowing = [
-            (
-                "by",
-                columns.items.party.name.is_none()
-                    && columns.items.names.iter().any(|it| HeadingHint::Party.is_in(it)),
-            ),
-            ("days", request.days.is_none() && columns.items.date.name.is_some()),
-            ("k", request.k.is_none()),
-        ];
-        if let Some((option, _)) = narrowing.into_iter().find(|it| it.1) {
-            note = note.with_remedy("narrow it with", Setting::named(option));
-        }
-        notes.push(note);
+        let text = format!("{stop}, so the result is incomplete: unmatched rows may have a match");
+        return Some(Message::of(MessageKind::Stopped, text));
     }
-    notes
+    if report.unsearched.is_empty() {
+        return None;
+    }
+    let items = &report.columns.items;
+    let text = format!(
+        "{}, {}: no match was found, but there may be one: too many combinations of rows to try them all",
+        report.columns.side(PAYMENTS).file,
+        rows_in_words(&report.unsearched)
+    );
+    let note = Message::of(MessageKind::Unsearched, text).with_rows(report.unsearched.clone());
+    let narrowing = [
+        ("by", items.party.name.is_none() && items.names.iter().any(|name| HeadingHint::Party.is_in(name))),
+        ("days", request.days.is_none() && items.date.name.is_some()),
+        ("k", request.k.is_none()),
+    ];
+    Some(match narrowing.into_iter().find(|(_, would_help)| *would_help) {
+        Some((option, _)) => note.with_remedy("narrow it with", Setting::named(option)),
+        None => note,
+    })
 }

@@ -4,7 +4,7 @@ use ksum::{Message, Number, Stop};
 use ksum_reconcile::{Rule, Status, Totals};
 use serde::Serialize;
 
-use super::columns::Columns;
+use super::columns::ChosenColumns;
 use super::decisions::Decision;
 
 /// The command's JSON.
@@ -18,12 +18,19 @@ pub struct Report {
     pub open_items: Vec<u64>,
     /// The unmatched rows that have explanations, none of them good enough to suggest.
     pub ambiguous: Vec<Ambiguous>,
-    /// The unmatched payments (in one ledger, open rows) for which not every set of rows was tried.
+    /// The rows that belong together by their references, but do not add up.
+    pub differences: Vec<Difference>,
+    /// The unmatched payments (in one ledger, open rows) for which not every set of rows was tried, or too many fit.
     pub unsearched: Vec<u64>,
     /// The control totals.
     pub totals: Totals,
     /// The columns that were used.
-    pub columns: Columns,
+    pub columns: ChosenColumns,
+    /// Whether one file's signs were reversed.
+    pub reversed: bool,
+    /// Whether the files were compared as two sets of books.
+    #[serde(skip)]
+    pub books: bool,
     /// Whether the run came to its end.
     pub complete: bool,
     /// Why it did not: `time`, `memory` or `cancelled`.
@@ -37,6 +44,9 @@ pub struct Report {
     /// Each table's amounts as they were reconciled.
     #[serde(skip)]
     pub(super) amounts: [Vec<Number>; 2],
+    /// The amounts of each table's rows that are in no match.
+    #[serde(skip)]
+    pub(super) outstanding: [Vec<Number>; 2],
     #[serde(skip)]
     pub(super) decisions: Vec<Decision>,
 }
@@ -83,67 +93,17 @@ pub struct Ambiguous {
     pub alternatives: Vec<Alternative>,
 }
 
-/// One line of the table of counts and control totals.
+/// Rows that belong together by their references, but do not add up. It uses no rows.
 #[derive(Clone, Debug, Serialize)]
-pub struct SummaryLine {
-    /// What is counted.
-    pub label: &'static str,
-    /// How many rows.
-    pub count: Option<usize>,
-    /// Their sum.
-    pub amount: Option<Number>,
-    /// Whether this is the total of the lines below it, up to the next total.
-    pub is_total: bool,
-}
-
-impl Report {
-    /// The counts and the control totals, for a person.
-    pub fn summary(&self) -> Vec<SummaryLine> {
-        let Totals { confirmed, suggested, .. } = &self.totals;
-        let rows = |status, rows: fn(&Alternative) -> usize| {
-            Some(self.matches.iter().filter(|it| it.status == status).map(|it| rows(&it.chosen)).sum())
-        };
-        let payments: fn(&Alternative) -> usize = |it| it.payments.len();
-        let items: fn(&Alternative) -> usize = |it| it.items.len();
-        let part = |label, count, amount: &Number| SummaryLine {
-            label,
-            count,
-            amount: Some(amount.clone()),
-            is_total: false,
-        };
-        let total = |label, count, amount| SummaryLine { is_total: true, ..part(label, Some(count), amount) };
-        let is_ledger = self.columns.payments.is_none();
-        let mut lines = Vec::new();
-        if !is_ledger {
-            lines.extend([
-                total("Payments", self.amounts[0].len(), &self.totals.payments),
-                part("applied, confirmed", rows(Status::Confirmed, payments), &confirmed.applied),
-                part("applied, suggested", rows(Status::Suggested, payments), &suggested.applied),
-                part("unmatched", Some(self.unmatched_payments.len()), &self.totals.unmatched),
-            ]);
-        }
-        let [all, sure, unsure] = match is_ledger {
-            true => ["Rows", "cleared, confirmed", "cleared, suggested"],
-            false => ["Items", "paid, confirmed", "paid, suggested"],
-        };
-        lines.push(total(all, self.amounts[1].len(), &self.totals.items));
-        lines.push(part(sure, rows(Status::Confirmed, items), &confirmed.paid));
-        lines.push(part(unsure, rows(Status::Suggested, items), &suggested.paid));
-        lines.extend((!is_ledger).then(|| part("fees and discounts", None, &self.totals.deductions)));
-        lines.push(part("open", Some(self.open_items.len()), &self.totals.open));
-        lines
-    }
-
-    /// The outcome in one sentence.
-    pub fn verdict(&self) -> String {
-        let noun = if self.columns.payments.is_some() { ["match", "matches"] } else { ["group", "groups"] };
-        let (confirmed, suggested) = (self.totals.confirmed.matches, self.totals.suggested.matches);
-        let (noun, ambiguous) = (noun[usize::from(confirmed != 1)], self.ambiguous.len());
-        match suggested + ambiguous {
-            0 => format!("{confirmed} {noun} confirmed, and nothing to review."),
-            _ => format!(
-                "{confirmed} {noun} confirmed; {suggested} suggested and {ambiguous} ambiguous to review."
-            ),
-        }
-    }
+pub struct Difference {
+    /// The rows of its payments.
+    pub payments: Vec<u64>,
+    /// The rows of its items.
+    pub items: Vec<u64>,
+    /// The sum of the payments.
+    pub amount: Number,
+    /// The items minus the payments.
+    pub gap: Number,
+    /// Why these rows go together.
+    pub reason: String,
 }

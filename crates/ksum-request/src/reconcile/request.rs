@@ -20,7 +20,8 @@ pub struct ReconcileRequest {
     pub reference: Option<Pair>,
     /// The column of dates, or `none`.
     pub date: Option<Pair>,
-    /// The days from an item to its payment, or the span of a group: `A..B`, or `N` for `0..N`.
+    /// The days from an item to its payment, or the span of a group: `A..B`, or `N` for `0..N`. In two
+    /// books, `N` is that many days either way.
     pub days: Option<String>,
     /// The items in a match: `K`, `A..B`, `..B` or `A..`.
     pub k: Option<String>,
@@ -30,6 +31,10 @@ pub struct ReconcileRequest {
     pub discount: Vec<String>,
     /// The most payments in which one item may be paid.
     pub split: Option<usize>,
+    /// Whether the two files record the same transactions, as a bank statement and a cash book do.
+    pub books: bool,
+    /// Whether the files have opposite signs. By default the data decides.
+    pub reverse: Option<bool>,
     /// How each file is read.
     #[serde(skip_deserializing)]
     pub read: Readings,
@@ -40,8 +45,9 @@ impl ReconcileRequest {
         let mut options = Options::new().split(self.split.unwrap_or(1));
         if let Some(text) = &self.days {
             let days = match text.trim().parse() {
+                Ok(most) if self.books => Some(i32::saturating_neg(most)..=most),
                 Ok(most) => Some(0..=most),
-                Err(_) => parse_range(text, 0..=i32::MAX),
+                Err(_) => parse_range(text, if self.books { i32::MIN } else { 0 }..=i32::MAX),
             };
             options = options.days(days.ok_or_else(|| {
                 bad_value("days", text, "a number of days such as 10, or a range such as 0..120")

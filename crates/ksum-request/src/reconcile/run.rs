@@ -1,18 +1,22 @@
 //! Turns the tables into records, reconciles them, and numbers the result by the tables' rows.
 
 use ksum::internal::MessageKind;
-use ksum::{Error, Limits, Message, Number, Setting, Sign, Stop};
-use ksum_reconcile::{Explanation, Options, Progress, Reconciliation, Record, apply_payments, clear_ledger};
+use ksum::{Error, Limits, Message, Number, Setting, Stop, message};
+use ksum_reconcile::{
+    Explanation, Options, Progress, Reconciliation, Record, apply_payments, clear_ledger, compare_books,
+};
+use web_time::Instant;
 
-use super::columns::{Choice, Columns, FileColumns};
+use super::advice::Outcome;
+use super::columns::{ChosenColumns, FileColumns};
 use super::decisions::Decision;
-use super::notes;
 use super::pair::{ITEMS, PAYMENTS};
-use super::report::{Alternative, Ambiguous, Match, Report};
+use super::records::TableRecords;
+use super::report::{Alternative, Ambiguous, Difference, Match, Report};
 use super::request::ReconcileRequest;
 use super::rows::Rows;
 use super::tables::Tables;
-use crate::read::Field;
+use super::{notes, signs};
 
 impl ReconcileRequest {
     /// Reconciles `tables`, keeping to `decisions`. A time limit or a cancellation is no error: the report
@@ -24,73 +28,106 @@ impl ReconcileRequest {
         limits: &Limits,
         progress: &mut dyn FnMut(&Progress),
     ) -> Result<Report, Error> {
-        let (mut amounts, mut notes) = ([Vec::new(), Vec::new()], Vec::new());
-        for (side, table) in tables.each() {
-            amounts[side] = table.amounts()?.to_vec();
+        let start = Instant::now();
+        for (_, table) in tables.each() {
+            table.amounts()?;
         }
+        check_currencies(tables)?;
         let columns = self.choose(tables)?;
+        let mut notes = Vec::new();
+        let mut cells = [None, None];
         for (side, table) in tables.each() {
             self.check_columns(columns.side(side))?;
-            notes.extend(notes::on_reading(table, columns.side(side), &amounts[side]));
+            notes.extend(notes::on_reading(table, columns.side(side), table.amounts()?));
+            cells[side] = Some(TableRecords::new(table, columns.side(side), &mut notes)?);
         }
-        if let Some(side) = side_to_reverse(&amounts) {
-            amounts[side].iter_mut().for_each(|amount| *amount = -amount.clone());
-            let file = &columns.side(side).file;
-            let text = format!(
-                "{file}: the payments and the items have opposite signs, so this table's signs are reversed"
-            );
-            notes.push(Message::of(MessageKind::ReversedSigns, text));
-        }
+        notes.extend(notes::on_fees(&self.fee, tables));
 
         let rows = Rows::of(tables);
-        let options = decisions
-            .iter()
-            .try_fold(self.options()?, |options, decision| decide(options, decision, &rows))?;
-        let options = options.limits(limits.clone());
-        let records = |side: usize| {
-            rows[side].as_ref().map(|it| records(it, columns.side(side), &amounts[side])).transpose()
-        };
-        let (payments, items) = (records(PAYMENTS)?, records(ITEMS)?.unwrap_or_default());
-        let result = match payments {
-            Some(payments) => apply_payments(&payments, &items, &options, progress)?,
+        let mut records = [PAYMENTS, ITEMS].map(|side| records_of(&cells, &rows, side));
+        let seem_opposite = tables.payments.is_some() && signs::seem_opposite(&records, &amounts_of(&cells));
+        let is_reversed = self.reverse.unwrap_or(seem_opposite);
+        if is_reversed {
+            let side = signs::side_to_reverse(&amounts_of(&cells), self.books);
+            cells[side].iter_mut().for_each(TableRecords::reverse_signs);
+            records[side] = records_of(&cells, &rows, side);
+            notes.push(notes::on_reversal(self, &columns.side(side).file));
+        }
+
+        let mut options = self.options()?.optional_names(columns.side(PAYMENTS).party.is_mostly_nameless);
+        for decision in decisions {
+            options = decide(options, decision, &rows)?;
+        }
+        // Choosing the columns and the signs counts against the time limit too.
+        options = options.limits(match limits.time_limit() {
+            Some(limit) => limits.clone().time(limit.saturating_sub(start.elapsed())),
+            None => limits.clone(),
+        });
+        let [payments, items] = records;
+        let result = match tables.payments {
             None => clear_ledger(&items, &options, progress)?,
+            Some(_) if self.books => compare_books(&payments, &items, &options, progress)?,
+            Some(_) => apply_payments(&payments, &items, &options, progress)?,
         };
+        if let [Some(payments), Some(items)] = &cells {
+            let are_signs_forced = is_reversed != seem_opposite;
+            notes.extend(
+                Outcome { request: self, tables: [payments, items], result: &result, are_signs_forced }
+                    .advice(),
+            );
+        }
         let payment_rows = tables.payments.as_ref().map_or(&[][..], |table| table.rows());
-        let unknown_payers = result.unknown_payers.iter().map(|&payment| payment_rows[payment]).collect();
-        let mut report = report(result, [payment_rows, tables.items.rows()], columns, amounts);
-        notes.extend(notes::on_result(self, &report, unknown_payers));
-        (report.notes, report.decisions) = (notes, decisions.to_vec());
+        let mut report = report(result, [payment_rows, tables.items.rows()], columns, amounts_of(&cells));
+        report.reversed = is_reversed;
+        report.books = self.books;
+        notes.extend(notes::on_search(self, &report));
+        report.notes = notes;
+        report.decisions = decisions.to_vec();
         Ok(report)
     }
 
     fn check_columns(&self, columns: &FileColumns) -> Result<(), Error> {
         notes::check_clear(columns)?;
         if self.days.is_some() && columns.date.column.is_none() {
-            let message = Message::of(
-                MessageKind::MissingColumn,
-                format_args!("{}: there is no column of dates for ", columns.file),
+            let message = message!(
+                MissingColumn,
+                "{}: there is no column of dates for {}",
+                columns.file,
+                Setting::named("days")
             );
-            let message = message.then_setting(Setting::named("days"));
-            return Err(Error::from(message.with_remedy("choose one with", Setting::named("date"))));
+            return Err(message.with_remedy("choose one with", Setting::named("date")).into());
         }
         Ok(())
     }
 }
 
-/// The table whose amounts are negative, if one file shows as debits what the other shows as credits.
-fn side_to_reverse(amounts: &[Vec<Number>; 2]) -> Option<usize> {
-    let with_sign =
-        |side: usize, sign: Sign| amounts[side].iter().filter(move |amount| amount.sign() == sign);
-    let is_opposed = |of_items: Sign, of_payments: Sign| {
-        // Refunds of credit notes have the other sign too, but then the credit notes cover them.
-        let (paid, credited): (Number, Number) =
-            (amounts[PAYMENTS].iter().sum(), with_sign(ITEMS, of_payments).sum());
-        with_sign(PAYMENTS, of_items).next().is_none()
-            && with_sign(ITEMS, of_items).count() > 2 * with_sign(ITEMS, of_payments).count()
-            && paid.abs() > credited.abs()
-    };
-    let sides = [(PAYMENTS, Sign::Positive, Sign::Negative), (ITEMS, Sign::Negative, Sign::Positive)];
-    sides.into_iter().find(|&(_, of_items, of_payments)| is_opposed(of_items, of_payments)).map(|it| it.0)
+fn check_currencies(tables: &Tables) -> Result<(), Error> {
+    let (Some(payments), items) = (&tables.payments, &tables.items) else { return Ok(()) };
+    match (payments.currency(), items.currency()) {
+        (Some(paid), Some(owed)) if !paid.agrees_with(owed) => {
+            let text = format!(
+                "{} is in {paid}, but {} is in {owed}, and different currencies never match",
+                payments.name(),
+                items.name()
+            );
+            let message = Message::of(MessageKind::MixedCurrencies, text)
+                .with_remedy("choose amounts of one currency with", Setting::named("column"))
+                .with_remedy("keep the rows of one currency with", Setting::named("where"));
+            Err(message.into())
+        }
+        _ => Ok(()),
+    }
+}
+
+fn amounts_of(cells: &[Option<TableRecords>; 2]) -> [Vec<Number>; 2] {
+    cells.each_ref().map(|table| table.as_ref().map_or(Vec::new(), |table| table.amounts.clone()))
+}
+
+fn records_of(cells: &[Option<TableRecords>; 2], rows: &[Option<Rows>; 2], side: usize) -> Vec<Record> {
+    match (&cells[side], &rows[side]) {
+        (Some(cells), Some(rows)) => cells.records(rows),
+        _ => Vec::new(),
+    }
 }
 
 fn decide(options: Options, decision: &Decision, rows: &[Option<Rows>; 2]) -> Result<Options, Error> {
@@ -110,28 +147,12 @@ fn decide(options: Options, decision: &Decision, rows: &[Option<Rows>; 2]) -> Re
     Ok(if decision.accept { options.accept(payments, items) } else { options.reject(payments, items) })
 }
 
-fn records(rows: &Rows, columns: &FileColumns, amounts: &[Number]) -> Result<Vec<Record>, Error> {
-    let table = rows.table;
-    let dates = columns.date.column.map(|column| table.dates(column)).transpose()?;
-    let record = |(position, amount): (usize, &Number)| {
-        let text =
-            |choice: &Choice| choice.column.map(|column| table.text(position, column)).unwrap_or_default();
-        let mut record =
-            Record::new(amount.clone()).party(text(&columns.party)).reference(text(&columns.reference));
-        if let Some(date) = dates.as_ref().and_then(|dates| dates[position]) {
-            record = record.day(date.days());
-        }
-        if let Some(Field::DateTime(_, second)) =
-            columns.date.column.map(|column| table.field(position, column))
-        {
-            record = record.second(second);
-        }
-        record.details(rows.content(position))
-    };
-    Ok(amounts.iter().enumerate().map(record).collect())
-}
-
-fn report(result: Reconciliation, rows: [&[u64]; 2], columns: Columns, amounts: [Vec<Number>; 2]) -> Report {
+fn report(
+    result: Reconciliation,
+    rows: [&[u64]; 2],
+    columns: ChosenColumns,
+    amounts: [Vec<Number>; 2],
+) -> Report {
     let numbered = |side: usize, positions: &[usize]| positions.iter().map(|&at| rows[side][at]).collect();
     let alternative = |explanation: Explanation| Alternative {
         rule: explanation.rule,
@@ -154,22 +175,35 @@ fn report(result: Reconciliation, rows: [&[u64]; 2], columns: Columns, amounts: 
         item: (subjects == ITEMS).then(|| rows[ITEMS][it.record]),
         alternatives: alternatives(it.alternatives),
     });
+    let differences = result.differences.into_iter().map(|it| Difference {
+        payments: numbered(PAYMENTS, &it.payments),
+        items: numbered(ITEMS, &it.items),
+        amount: it.amount,
+        gap: it.gap,
+        reason: it.reason,
+    });
+    let outstanding = [(PAYMENTS, &result.unmatched_payments), (ITEMS, &result.open_items)]
+        .map(|(side, positions)| positions.iter().map(|&at| amounts[side][at].clone()).collect());
     // A workbook's numbers have lost their trailing zeros.
     let zero = &result.totals.open * &Number::ZERO;
     let amounts = amounts.map(|amounts| amounts.iter().map(|amount| amount + &zero).collect());
     Report {
         matches: matches.collect(),
         ambiguous: ambiguous.collect(),
+        differences: differences.collect(),
         unmatched_payments: numbered(PAYMENTS, &result.unmatched_payments),
         open_items: numbered(ITEMS, &result.open_items),
         unsearched: numbered(subjects, &result.unsearched),
         totals: result.totals,
         columns,
+        reversed: false,
+        books: false,
         complete: result.stop.is_none(),
         stop: result.stop.map(Stop::name),
         stopped_by: result.stop,
         notes: Vec::new(),
         amounts,
+        outstanding,
         decisions: Vec::new(),
     }
 }

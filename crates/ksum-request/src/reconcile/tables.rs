@@ -1,7 +1,7 @@
 //! Reads the one or two tables, each with its own share of the reading options.
 
 use ksum::internal::MessageKind;
-use ksum::{Error, Message, Setting};
+use ksum::{Error, Message, Setting, message};
 
 use super::pair::{ITEMS, PAYMENTS};
 use super::request::ReconcileRequest;
@@ -91,6 +91,13 @@ impl ReconcileRequest {
     }
 
     fn check_one_ledger(&self) -> Result<(), Error> {
+        for (name, is_given) in [("books", self.books), ("reverse", self.reverse == Some(true))] {
+            if is_given {
+                return Err(
+                    message!(MissingOption, "{} needs two files, or two sheets", Setting::on(name)).into()
+                );
+            }
+        }
         for (name, pair) in [("by", &self.by), ("reference", &self.reference), ("date", &self.date)] {
             if let Some(pair) = pair {
                 pair.check_one_ledger(name)?;

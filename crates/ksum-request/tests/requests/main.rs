@@ -2,5 +2,6 @@
 
 mod decide;
 mod locate;
+mod reconcile;
 mod support;
 mod verify;
