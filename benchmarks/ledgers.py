@@ -303,12 +303,234 @@ class Suspense:
         return Month([], rows, ["--days", "10", "-k", "..6"], self.style)
 
 
-KINDS: dict[str, Receivables | Payouts | Suspense] = {
+@dataclass(frozen=True)
+class Exceptions:
+    """Receivables with the faults that a reconciliation exists to find, each in this share."""
+
+    ledger: Receivables = field(default_factory=lambda: Receivables(quoted=0.7, nameless=0.03))
+    share: float = 0.03
+
+    def __call__(self, rng: random.Random, times: int = 1) -> Month:
+        month = self.ledger(rng, times)
+        faults = [self.lose_item, self.bounce, self.pay_short, self.pay_twice, self.post_twice]
+        faults += [self.change_payer, self.miscount_zeros]
+        for payment in [row for row in month.payments if row.truth]:
+            if rng.random() < self.share * len(faults):
+                rng.choice(faults)(rng, month, payment)
+        month.payments.sort(key=lambda row: row.when)
+        month.items.sort(key=lambda row: row.when)
+        return month
+
+    def lose_item(self, rng: random.Random, month: Month, payment: Row) -> None:
+        """An invoice is already marked as paid, so the export of open items lacks it."""
+        lost = rng.choice(payment.truth)
+        month.items = [item for item in month.items if item is not lost]
+
+    def bounce(self, rng: random.Random, month: Month, payment: Row) -> None:
+        later = payment.when + timedelta(rng.randrange(1, 6))
+        month.payments.append(Row(-payment.cents, later, payment.party, "UNPAID"))
+        payment.truth = []
+
+    def pay_short(self, rng: random.Random, _month: Month, payment: Row) -> None:
+        payment.cents -= rng.choice([1, -1, 2, rng.randrange(1, max(payment.cents // 2, 2))])
+        payment.truth = []
+
+    def pay_twice(self, rng: random.Random, month: Month, payment: Row) -> None:
+        later = payment.when + timedelta(rng.randrange(1, 9))
+        month.payments.append(replace(payment, when=later, truth=[]))
+
+    def post_twice(self, rng: random.Random, month: Month, payment: Row) -> None:
+        item = rng.choice(payment.truth)
+        reference = item.reference + rng.choice(["", "A"])
+        month.items.append(replace(item, when=item.when + timedelta(3), reference=reference))
+
+    def change_payer(self, rng: random.Random, month: Month, payment: Row) -> None:
+        payment.party = rng.choice(["QUARRY HOLDINGS", rng.choice(month.items).party.upper()])
+
+    def miscount_zeros(self, _rng: random.Random, _month: Month, payment: Row) -> None:
+        payment.reference = payment.reference.replace("-", "-00")
+
+
+@dataclass(frozen=True)
+class Narratives:
+    """A bank that shortens names, puts them in one field with the memo, and has both signs."""
+
+    ledger: Receivables = field(default_factory=lambda: Receivables(nameless=0.05))
+
+    def __call__(self, rng: random.Random, times: int = 1) -> Month:
+        month = self.ledger(rng, times)
+        for payment in month.payments:
+            name = payment.party[:16]
+            if rng.random() < 0.2:
+                name = payment.party.replace("METALS", "MTLS").replace("TIMBER", "TMBR")
+            payment.party, payment.reference = "", f"FPS {name:<18} {payment.reference}"
+        for _ in range(20 * times):
+            when = START + timedelta(rng.randrange(90, 120))
+            month.payments.append(Row(-rng.randrange(1000, 900_000), when, reference="DD SUPPLIER"))
+        month.payments.sort(key=lambda row: row.when)
+        for item in month.items:
+            item.cents = -item.cents
+        return month
+
+
+@dataclass(frozen=True)
+class Rents:
+    """Tenants with a few usual rents, who pay under an initial and a surname, or not at all."""
+
+    tenants: int = 80
+    in_arrears: float = 0.1
+    strangers: int = 6
+
+    def __call__(self, rng: random.Random, times: int = 1) -> Month:
+        given = [
+            "Ada",
+            "Ben",
+            "Cleo",
+            "Dev",
+            "Eli",
+            "Fay",
+            "Gus",
+            "Hana",
+            "Ivan",
+            "Jo",
+            "Aron",
+            "Bea",
+        ]
+        surnames = sorted({name.split()[0] for name in company_names(rng, 50 * times, Style())})
+        people = [(first, last) for first in given for last in surnames]
+        month = Month([], [], [])
+        for serial, (first, last) in enumerate(
+            rng.sample(people, self.tenants * times + self.strangers)
+        ):
+            cents = rng.choice([72_500, 90_000, 105_000, 132_500, rng.randrange(2400, 6000) * 25])
+            spelled = rng.choice(
+                [f"{first[0]} {last}", f"{last} {first[0]}", f"MS {first[0]} {last}"]
+            )
+            payment = Row(
+                cents, START + timedelta(rng.randrange(8)), reference=f"{spelled.upper()} SO"
+            )
+            if serial >= self.strangers:
+                payment.truth = [Row(cents, START, f"{first} {last}", f"R{8000 + serial}")]
+                month.items += payment.truth
+            if serial < self.strangers or rng.random() >= self.in_arrears:
+                month.payments.append(payment)
+        month.payments.sort(key=lambda row: row.when)
+        return month
+
+
+@dataclass(frozen=True)
+class BankAndBook:
+    """A bank statement and a cash book, with cheques, transfers and batches."""
+
+    days: int = 30
+    cheques_a_day: int = 2
+    transfers_a_day: int = 3
+    receipts_a_day: int = 6
+    round_amounts: float = 0.2
+    # The share of cheques and transfers that only one side has. A quarter as many are miskeyed.
+    alone: float = 0.08
+
+    def __call__(self, rng: random.Random, times: int = 1) -> Month:
+        names = company_names(rng, 40, Style())
+        style = Style(("Date", "", "Narrative", "Amount"), ("Date", "Name", "No", "Amount"))
+        month = Month([], [], ["--books"], style)
+
+        def entry(day: int, sign: int, number: str = "") -> Row:
+            cents = 500 + round(rng.lognormvariate(10.6, 1.1))
+            if rng.random() < self.round_amounts:
+                cents = rng.choice([7500, 20_000, 40_000, 100_000])
+            return Row(sign * cents, START + timedelta(day), rng.choice(names), number)
+
+        def record(entries: list[Row], lag: int, text: str, may_be_alone: bool = True) -> None:
+            line = Row(
+                sum(row.cents for row in entries), entries[-1].when + timedelta(lag), "", text
+            )
+            draw = rng.random() if may_be_alone else 1
+            if draw >= self.alone / 2:
+                month.items += entries
+            if self.alone / 2 <= draw < self.alone:
+                return
+            line.truth = entries if draw >= self.alone else []
+            month.payments.append(line)
+
+        serials = iter(range(rng.randrange(100, 90_000), 10**6))
+        for day in range(self.days * times):
+            for _ in range(rng.randrange(2 * self.cheques_a_day + 1)):
+                cheque = entry(day, -1, str(next(serials)))
+                record([cheque], 1 + int(rng.expovariate(0.15)), f"CHQ {cheque.reference:0>6}")
+                if (
+                    rng.random() < self.alone / 4
+                    and month.payments
+                    and month.payments[-1].truth == [cheque]
+                ):
+                    month.payments[-1].truth = []
+                    cheque.cents -= 900
+            for _ in range(rng.randrange(2 * self.transfers_a_day + 1)):
+                row = entry(day, rng.choice([1, -1]))
+                name = row.party.upper()[:16] if rng.random() < 0.7 else "CARD"
+                record([row], rng.randrange(-2, 4), f"{name} ID {rng.randrange(10**8)}")
+            receipts = [entry(day, 1) for _ in range(rng.randrange(2 * self.receipts_a_day + 1))]
+            cut = rng.randrange(len(receipts) + 1) if rng.random() < 0.25 else 0
+            for batch in filter(None, [receipts[:cut], receipts[cut:]]):
+                record(batch, rng.randrange(4), "PAID IN", may_be_alone=False)
+            if day % 14 == 13:
+                wages = Row(-rng.randrange(10**6, 10**7), START + timedelta(day), "Wages")
+                tax = wages.cents * rng.randrange(20, 35) // 100
+                month.items.append(wages)
+                for cents, text in [(wages.cents - tax, "BACS PAYROLL"), (tax, "TAX OFFICE")]:
+                    month.payments.append(Row(cents, wages.when, reference=text, truth=[wages]))
+        for item in month.items:
+            item.cents = -item.cents
+        month.payments.sort(key=lambda row: row.when)
+        return month
+
+
+@dataclass(frozen=True)
+class PlainPairs:
+    """Two long lists with only dates and amounts, in which most payments pay one recent item."""
+
+    rows: int = 5000
+    days: int = 250
+    alone: float = 0.05
+    flags: tuple[str, ...] = ()
+
+    def __call__(self, rng: random.Random, times: int = 1) -> Month:
+        month = Month([], [], list(self.flags))
+        for _ in range(self.rows * times):
+            when = START + timedelta(rng.randrange(self.days * times))
+            item = Row(500 + round(rng.lognormvariate(10.8, 1.1)), when)
+            payment = Row(item.cents, when + timedelta(rng.randrange(6)), truth=[item])
+            if rng.random() < self.alone:
+                payment = Row(500 + round(rng.lognormvariate(10.8, 1.1)), payment.when)
+            month.items.append(item)
+            month.payments.append(payment)
+        month.items.sort(key=lambda row: row.when)
+        month.payments.sort(key=lambda row: row.when)
+        return month
+
+
+@dataclass(frozen=True)
+class OneParty:
+    """Receivables of a single customer, who gets all the further rows."""
+
+    def __call__(self, rng: random.Random, times: int = 1) -> Month:
+        return Receivables(customers=1, invoices=500 * times, receipts=100 * times, nameless=0)(rng)
+
+
+KINDS: dict[str, Callable[..., Month]] = {
     "trade": Receivables(),
     "german": Receivables(GERMAN, quoted=0.6, nameless=0.03),
     "french": Receivables(FRENCH, customers=25, quoted=0.45, skipping=0.25),
     "services": Receivables(round_customers=0.45, recurring_customers=0.35),
     "careless": Receivables(quoted=0.15, nameless=0.3, scattered=0.4, on_account=0.12),
+    "one-party": OneParty(),
+    "exceptions": Exceptions(),
+    "narratives": Narratives(),
+    "rents": Rents(),
+    "books": BankAndBook(),
+    "books-round": BankAndBook(round_amounts=0.5, alone=0.15),
+    "pairs": PlainPairs(),
+    "pairs-books": PlainPairs(flags=("--books",)),
     "cards": Payouts(),
     "cards-daily": Payouts(has_times=False),
     "cards-busy": Payouts(sales_a_day=400, cutoff_spread_minutes=0),

@@ -22,6 +22,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
+from intervals import error_rate
 from ledgers import KINDS, Month, Row
 
 KSUM = os.environ.get("KSUM", str(Path(__file__).parent.parent / "target/release/ksum"))
@@ -86,8 +87,9 @@ def quality(kinds: list[str], seeds: range) -> None:
         confirmed, right, wrong = (
             counts[it] / counts["all"] for it in ("confirmed", "right", "wrong")
         )
+        errors = error_rate(counts["confirmed wrong"], counts["confirmed"])
         print(
-            f"| {kind} | {counts['all']:,} | {confirmed:.1%} | {counts['confirmed wrong']} "
+            f"| {kind} | {counts['all']:,} | {confirmed:.1%} | {errors} "
             f"| {counts['should stay open']} | {right:.1%} | {wrong:.1%} | {seconds:.2f} s |"
         )
 
@@ -95,7 +97,7 @@ def quality(kinds: list[str], seeds: range) -> None:
 def growth(kinds: list[str], seeds: range) -> None:
     print("| ledger | one month | ten times the rows | time | memory | right |")
     print("|" + " --- |" * 6)
-    for kind in kinds or ["trade", "cards", "suspense"]:
+    for kind in kinds or ["trade", "one-party", "cards", "suspense", "books"]:
         sizes = []
         for times in (1, 10):
             months = [
