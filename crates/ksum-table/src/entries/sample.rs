@@ -39,6 +39,10 @@ impl ColumnSample {
         self.count_sign(Sign::Positive) + self.count_sign(Sign::Negative)
     }
 
+    pub(super) fn has_decimals(&self) -> bool {
+        self.0.iter().flatten().any(|number| number.notation() != Notation::Decimal(0))
+    }
+
     pub(super) fn has_both_signs(&self) -> bool {
         self.count_sign(Sign::Positive) > 0 && self.count_sign(Sign::Negative) > 0
     }
@@ -65,5 +69,5 @@ fn guess_number(cell: Cell) -> Option<Number> {
     };
     let is_money = matches!(number.notation(), Notation::Decimal(..=MAX_PLACES))
         && number.to_f64().abs() < 10f64.powi(MAX_NUMBER_BYTES as i32);
-    is_money.then_some(number)
+    if is_money { Some(number) } else { None }
 }

@@ -60,9 +60,17 @@ impl Styles {
         }
     }
 
+    /// A serial number as a date, a time or both.
     fn moment(&self, days: f64, meaning: Meaning) -> Option<String> {
-        let seconds =
-            (0.0..END_OF_DATES).contains(&days).then(|| (days * SECONDS_IN_DAY as f64).round() as u64)?;
+        if !(0.0..END_OF_DATES).contains(&days) {
+            return None;
+        }
+        let mut seconds = (days * SECONDS_IN_DAY as f64).round() as u64;
+        // A sheet keeps thousandths of a second, and 23:59:59.997 must stay in its day.
+        let thousandths = (days * SECONDS_IN_DAY as f64 * 1000.0).round() as u64;
+        if seconds.is_multiple_of(SECONDS_IN_DAY) && thousandths < seconds * 1000 {
+            seconds -= 1;
+        }
         if meaning == Meaning::Duration || seconds < SECONDS_IN_DAY {
             return Some(format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60));
         }

@@ -32,6 +32,11 @@ fn a_plain_pair_is_joined_unasked() {
 }
 
 #[test]
+fn a_credit_mark_among_the_debits_is_a_reversal() {
+    check(&[("", "Text,Debit,Credit\na,10.00,\nb,,20.00\nc,3.00 CR,", "-10.00 20.00 3.00", "")]);
+}
+
+#[test]
 fn two_columns_that_are_no_plain_pair_are_not_joined() {
     check(&[
         ("", "Text,Debit,Credit\na,5,\nb,,-6\nc,1,", "", ASKS),
@@ -41,6 +46,14 @@ fn two_columns_that_are_no_plain_pair_are_not_joined() {
         ("", "Item,Qty out,Qty in,Amount\na,2,,5.50\nb,,3,6", "5.50 6", "Amount"),
         ("", "Guest,Check out,Check in,Amount\na,2026-01-02,2026-01-01,5.50", "5.50", "Amount"),
         ("", "Text,Debit,Credit\na,5.50,\nb,6,", "5.50 6", "Debit"),
+        ("", "Text,Debit,Credit\na,5.50,-\nb,6,-", "5.50 6", "Debit"),
+        ("", "Text,Charges,Out,In\na,2.50,,\nb,,5,\nc,,,6\nd,1.50,,\ne,,7,", "", ASKS),
+        ("", "Item,In,Out,Balance,Amount\na,9,,9,80.00\nb,,3,6,0.00\nc,4,,10,91.50", "80.00 0.00 91.50", ""),
+        ("", "Item,In,Out,Price\na,2,,55.50\nb,,3,61.25", "", ASKS),
+        ("", "Month,Income,Expenses\nJan,3000,2100.50\nFeb,3100,1900.25", "", ASKS),
+        ("", "Text,Soll,Haben\na,4210,1200\nb,1200,8400", "", ASKS),
+        ("", "Text,Debit (USD),Credit (EUR)\na,10.00,\nb,,20.00", "", ASKS),
+        ("--rows 2..4", "Text,Debit,Credit\na,-5.50,\nb,,7\nc,-3,\nd,1.25,", "", ASKS),
         ("", "Text,Debit EUR,Credit EUR,Debit USD,Credit USD\na,5,,6,\nb,,7,,8", "", ASKS),
         ("", "Name,Amount,Current,Overdue\na,5.50,5.50,\nb,6,,6", "5.50 6", "Amount"),
         ("--sign-column T", "T,Amount,Out,In\nD,5.50,5.50,\nC,6,,6", "-5.50 6", "Amount"),
@@ -59,6 +72,7 @@ fn the_evidence_decides_between_an_amount_and_a_pair() {
         ("", file("a,,5,,\nb,,,6,\nc,-9,8,,"), "-5 6 -8", "minus"),
         ("", file("a,-50,55,,945\nb,60,,66,1011\nc,-80,88,,923"), "-55 66 -88", "minus"),
         ("", file("a,,55,,945\nx,30,,,\ny,25,,,\nc,,88,,857"), "-55 -88", "rows 3, 4"),
+        ("", file("batch,,55,,\nx,30,,,\ny,25,,,\nc,,,88,"), "-55 88", "rows 3, 4"),
         // The pair is only a detail of some rows.
         ("", file("a,-50,,,\nb,60,,1,\nc,-80,,,\nd,7,2,,\ne,3,,,"), "-50 60 -80 7 3", "column 2"),
         // Nothing tells.
@@ -85,6 +99,7 @@ fn the_evidence_decides_between_single_columns() {
         ("", "Text,Amount,Euroa\na,,-55\nb,60,66\nc,,-88", "", ASKS),
         ("", "Text,Original amount,Euroa\na,,55\nb,60,66\nc,70,88", "", ASKS),
         ("", "Text,Amount,X,Y\na,,55,\nb,60,,66\nc,,88,", "", ASKS),
+        ("", "Text,X,Y,Balance\na,,90,990\nb,55,,935\nc,66,,869", "", ASKS),
         ("", "Text,Gross,Fee,Net,Balance\na,50,-1,49,49\nb,60,-2,58,107\nc,70,-3,67,174", "", ASKS),
         ("", "Text,Amount,Rate\na,,1.10\nb,60,1.25\nc,,1.30", "60", "Amount"),
     ]);
