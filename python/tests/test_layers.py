@@ -24,7 +24,7 @@ LAYERS = {
         "engine",
         "find locate benchmarks",
     ],
-    ("find",): ["model", "execute chance", "methods", "schedule", "modes", "searcher"],
+    ("find",): ["model", "policy", "execute chance", "methods", "schedule", "modes", "searcher"],
 }
 
 COMMENT_OR_LITERAL = re.compile(

@@ -94,7 +94,7 @@ impl Limits {
 
     /// The memory budget in bytes, as set or by default.
     pub fn memory_budget(&self) -> u64 {
-        self.memory.unwrap_or_else(|| memory::available() / 2)
+        self.memory.unwrap_or_else(memory::default_budget)
     }
 
     /// The time limit, if there is one.

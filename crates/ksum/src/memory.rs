@@ -1,9 +1,49 @@
 //! How much memory this process may have.
 
+/// Half of what the process may have, which leaves room for the input and for other programs.
+pub(crate) fn default_budget() -> u64 {
+    (physical() / 2).min(budget_under_ulimit())
+}
+
+/// The budget under `ulimit -v` and `ulimit -d`. They are read at each call, since a program can lower its own.
+#[cfg(unix)]
+fn budget_under_ulimit() -> u64 {
+    let mut budget = u64::MAX;
+    for (resource, status_field) in [(libc::RLIMIT_AS, "VmSize:"), (libc::RLIMIT_DATA, "VmData:")] {
+        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        // SAFETY: the call only writes to `limit`, which is valid.
+        if unsafe { libc::getrlimit(resource, &mut limit) } != 0 || limit.rlim_cur == libc::RLIM_INFINITY {
+            continue;
+        }
+        // The type is signed or narrower on some systems.
+        #[allow(clippy::unnecessary_cast)]
+        let limit = limit.rlim_cur as u64;
+        // The budget steers the choice of methods, so it is a fixed share of the limit where that fits. But
+        // these limits count address space, of which an interpreter with its libraries may have used most.
+        let unused = limit.saturating_sub(bytes_in_use(status_field).unwrap_or(0));
+        budget = budget.min(limit / 2).min(unused / 4 * 3);
+    }
+    budget
+}
+
+#[cfg(not(unix))]
+fn budget_under_ulimit() -> u64 {
+    u64::MAX
+}
+
+/// A line such as `VmSize:  2048 kB` of the status that Linux keeps for this process.
+#[cfg(unix)]
+fn bytes_in_use(field: &str) -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix(field))?;
+    let kibibytes: u64 = line.trim_end_matches("kB").trim().parse().ok()?;
+    Some(kibibytes * 1024)
+}
+
 /// The machine's memory, or the limit of the process's own control group where that is less. Containers,
 /// Slurm and systemd all set their limits in that way.
 #[cfg(not(target_family = "wasm"))]
-pub(crate) fn available() -> u64 {
+fn physical() -> u64 {
     use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
     const WHEN_UNKNOWN: u64 = 4 << 30;
@@ -28,6 +68,6 @@ pub(crate) fn available() -> u64 {
 
 /// WebAssembly addresses 4 GiB, but browsers on small devices give less.
 #[cfg(target_family = "wasm")]
-pub(crate) fn available() -> u64 {
+fn physical() -> u64 {
     1 << 30
 }

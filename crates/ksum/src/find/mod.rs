@@ -5,18 +5,20 @@
 //! | Layer | Job |
 //! | --- | --- |
 //! | `model` | The caller's question, and its reduction to the one form that methods see |
+//! | `policy` | The constants by which work is shared out, each with its source |
 //! | `execute` | Threads, ordered delivery of matches, progress, and which shard owns a match |
 //! | `methods` | The ways to search. Each says what it can do, estimates its cost, and runs |
 //! | `schedule` | Which method takes which sizes, and how much work each may do |
 //! | `modes` | One match, all of them, their number, or the nearest total |
 //! | `chance` | Estimates of how many matches to expect. It needs only the model |
-//! | `searcher` | The public entry, which the functions below wrap |
+//! | `searcher` | The public entry, which the functions below wrap. With `by`, it runs a mode for each label |
 
 mod chance;
 mod execute;
 mod methods;
 mod model;
 mod modes;
+mod policy;
 mod schedule;
 mod searcher;
 #[cfg(test)]
@@ -26,6 +28,7 @@ use std::ops::ControlFlow;
 
 pub use chance::{find_chance, find_rough_count};
 pub use model::{Also, FindMode, FindOptions, FindProgress, FindResult, Match, ShardId, Values};
+pub use model::{TargetSide, cannot_be_used_with, not_smallest};
 pub use searcher::Searcher;
 
 use crate::error::Error;

@@ -33,7 +33,7 @@ struct Setup<'a> {
 /// Calls `check`, unless the question plainly has no match.
 fn with_setup(numbers: &[Number], options: &FindOptions, check: impl FnOnce(&Setup)) -> bool {
     let searcher = Searcher::new(&options.limits).unwrap();
-    let context = &searcher.context(options, f64::INFINITY);
+    let context = &searcher.context(options);
     let question = Question::new(numbers.into(), options, FindMode::All, context.resources).unwrap();
     let sums = question.matching_sums();
     let grouping = Grouping::new(&question, &sums, |_| true, context.resources).unwrap();

@@ -204,13 +204,9 @@ fn nothing_may_lie_on_the_side_that_is_asked_for() {
 fn options_that_do_not_go_together_are_named() {
     let new = FindOptions::new;
     for (options, mode, names) in [
-        (
-            new().coefficients([1, 2]).reuse(),
-            FindMode::First,
-            "<coefficients> cannot be combined with <reuse>",
-        ),
-        (new().quantities([1]).one_per([0]), FindMode::All, "<one_per> cannot be combined with <quantity>"),
-        (new().any(), FindMode::Count, "<any> cannot be combined with <count>"),
+        (new().coefficients([1, 2]).reuse(), FindMode::First, "<coefficients> cannot be used with <reuse>"),
+        (new().quantities([1]).one_per([0]), FindMode::All, "<one_per> cannot be used with <quantity>"),
+        (new().any(), FindMode::Count, "<any> cannot be used with <count>"),
         (new().at_most(3), FindMode::First, "<at_most> has a meaning only"),
     ] {
         let error = options.check(mode).unwrap_err();

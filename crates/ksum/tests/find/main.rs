@@ -1,8 +1,10 @@
 //! The searches, through the public interface.
 
 mod brute;
+mod by;
 mod chance;
 mod convolution;
+mod every_method;
 mod general;
 mod known_answers;
 mod large;

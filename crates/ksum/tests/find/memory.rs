@@ -36,7 +36,7 @@ unsafe impl GlobalAlloc for Measuring {
     }
 }
 
-fn with_peak<T>(work: impl FnOnce() -> T) -> (T, u64) {
+pub fn with_peak<T>(work: impl FnOnce() -> T) -> (T, u64) {
     HELD.set((0, 0));
     (work(), HELD.get().1 as u64)
 }

@@ -45,13 +45,18 @@ fn each_kind_of_count_goes_to_its_method() {
 #[test]
 fn a_forced_method_runs_alone_or_says_why_it_cannot() {
     let (values, options) = (signed(60, 9), FindOptions::new().size(3));
-    for method in ["walk", "triples", "halves", "reach", "table", "shifts"] {
+    for method in ["walk", "triples", "halves", "reach", "table", "convolution"] {
         let result = searcher().count(&values, &options.clone().method(method)).unwrap();
         assert_eq!(
             (result.count, result.methods),
             (Some(counted(&values, &options)), vec![method.to_owned()])
         );
     }
+    let by_alias = searcher().count(&values, &options.clone().method("shifts")).unwrap();
+    assert_eq!(
+        (by_alias.count, by_alias.methods),
+        (Some(counted(&values, &options)), vec!["convolution".into()])
+    );
     for (options, reason) in [
         (options.clone().method("table"), "only counts"),
         (options.clone().method("triples").tolerance(1), "exact target"),

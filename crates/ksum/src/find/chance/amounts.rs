@@ -78,7 +78,8 @@ impl Amounts {
         if !question.others.is_empty() || slots > Some(MOST_SLOTS) {
             return None;
         }
-        let (mut least, mut ordered_share) = (*question.sizes.start(), 1.0);
+        let mut least = *question.sizes.start();
+        let mut ordered_share = 1.0;
         let all = || sample(question, question.len(), |at| at, counted);
         let mut pools = match (&question.lists, &question.coefficients) {
             (Some(lists), _) => lists
@@ -86,7 +87,8 @@ impl Amounts {
                 .map(|rows| sample(question, rows.len(), |at| rows[at] as usize, counted))
                 .collect(),
             (_, Some(factors)) => {
-                let (all, k) = (all(), factors.len());
+                let all = all();
+                let k = factors.len();
                 let tuples = all.iter().map(|entry| entry.1 as f64).sum::<f64>().powi(k as i32);
                 ordered_share = (rough_binomial(question.len(), k) / tuples).min(1.0);
                 let times = |factor| {
@@ -142,15 +144,18 @@ impl Amounts {
 
     /// More values than this overshoot the target by far, even if they are the smallest.
     fn largest_size(&self) -> usize {
-        let (base, target) =
-            (scaled_float(&self.bases[0], self.shift), scaled_float(&self.middle, self.shift));
-        let (mut pool, sign) = (self.pools[0].clone(), if target < 0.0 { -1.0 } else { 1.0 });
+        let base = scaled_float(&self.bases[0], self.shift);
+        let target = scaled_float(&self.middle, self.shift);
+        let mut pool = self.pools[0].clone();
+        let sign = if target < 0.0 { -1.0 } else { 1.0 };
         if target < 0.0 {
             pool.reverse();
         }
-        let (mut room, mut size) = ((1.0 + BLUR) * target.abs() + self.width, 0.0);
+        let mut room = (1.0 + BLUR) * target.abs() + self.width;
+        let mut size = 0.0;
         for amount in pool {
-            let (value, uses) = (sign * (base + amount.value), amount.count as f64 * amount.copies as f64);
+            let value = sign * (base + amount.value);
+            let uses = amount.count as f64 * amount.copies as f64;
             let fitting = if value > 0.0 { uses.min((room / value).floor().max(0.0)) } else { uses };
             (room, size) = (room - fitting * value, size + fitting);
         }
@@ -159,7 +164,8 @@ impl Amounts {
 
     /// `None` if no values of this size come near the target.
     pub(super) fn near_target(&self, size: usize) -> Option<NearTarget> {
-        let (picks, k) = (size / self.pools.len(), size as f64);
+        let picks = size / self.pools.len();
+        let k = size as f64;
         let mut target =
             scaled_float(&(&self.middle - self.bases.iter().sum::<Integer>() * picks), self.shift);
         let share = scaled_float(&self.middle.clone().abs(), self.shift) / k;
@@ -168,9 +174,11 @@ impl Amounts {
             self.pools.iter().map(|pool| Some(of(pool)?.value * picks as f64)).sum::<Option<f64>>()
         };
         let slack = self.width / 2.0 + widest_blur;
-        let (above_least, below_most) =
-            (target + slack - end(<[_]>::first)?, end(<[_]>::last)? - (target - slack));
-        let (mut pools, mut spread, mut different) = (Vec::new(), 0.0f64, 0);
+        let above_least = target + slack - end(<[_]>::first)?;
+        let below_most = end(<[_]>::last)? - (target - slack);
+        let mut pools = Vec::new();
+        let mut spread = 0.0f64;
+        let mut different = 0;
         for pool in &self.pools {
             let first = pool.partition_point(|amount| amount.value < pool[pool.len() - 1].value - below_most);
             let usable =

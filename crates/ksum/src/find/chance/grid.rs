@@ -46,7 +46,8 @@ pub(super) fn matches(near: &NearTarget) -> Option<f64> {
         }
     }
     // The share of the blurred targets that a sum matches.
-    let (blur, half) = (near.blur.max(step), near.width / 2.0);
+    let blur = near.blur.max(step);
+    let half = near.width / 2.0;
     let share = |point: usize| {
         let distance = ((point as f64 - zero as f64) * step - near.target).abs();
         let inside = (half.max(blur) - distance) / (2.0 * half.min(blur)).max(step);

@@ -66,9 +66,14 @@ impl Roundness {
     pub(super) fn new(values: Vec<&Integer>, sums: &Sums, shift: usize) -> Self {
         let round = Integer::from(ROUNDEST);
         let nonzero = values.iter().copied().filter(|value| !value.is_zero());
-        let factors = nonzero.chain((values.len() < FEWEST_FOR_A_FACTOR).then_some(&round));
-        let common = |gcd: Integer, value: &Integer| if gcd.is_one() { gcd } else { gcd.gcd(value).into() };
-        let unit = factors.fold(Integer::ZERO, common).max(Integer::ONE);
+        let mut unit = if values.len() < FEWEST_FOR_A_FACTOR { round.clone() } else { Integer::ZERO };
+        for value in nonzero {
+            if unit.is_one() {
+                break;
+            }
+            unit = unit.gcd(value).into();
+        }
+        let unit = unit.max(Integer::ONE);
         let (low, high) = (-(-sums.start()).div_euclid(&unit), sums.end().div_euclid(&unit));
         let float = |integer: Integer| integer.to_f64().value().min(f64::MAX);
         let multiples = |modulus: u64| {
@@ -79,9 +84,12 @@ impl Roundness {
         let residue = |integer: &Integer| u64::try_from(integer.rem_euclid(&round)).expect("a residue");
         let residues: Vec<u64> = values.iter().map(|&value| residue(&(value / &unit))).collect();
 
-        let (totals, n) = (multiples(1), residues.len() as f64);
+        let totals = multiples(1);
+        let n = residues.len() as f64;
         let mut levels: Vec<Level> = Vec::new();
-        let (mut before, mut crowding_before, mut round_modulus) = (1, 1.0, 1);
+        let mut before = 1;
+        let mut crowding_before = 1.0;
+        let mut round_modulus = 1;
         for factor in [5, 2].into_iter().cycle().take(2 * ROUNDEST.ilog10() as usize) {
             round_modulus *= factor;
             let modulus = round_modulus / round_modulus.gcd(residue(&unit));
@@ -97,30 +105,28 @@ impl Roundness {
                     coefficient: ((crowding - crowding_before) / (modulus - before) as f64).clamp(0.0, most),
                     waves: modulus as f64 * multiples(modulus) - before as f64 * multiples(before),
                 });
-                (before, crowding_before) = (modulus, crowding);
+                before = modulus;
+                crowding_before = crowding;
             }
         }
 
         let ends: Vec<usize> = residues.iter().map(|residue| (residue % PERIOD as u64) as usize).collect();
         // Whole periods of a wave add up to nothing.
-        let (first, count) = (residue(&low) % PERIOD as u64, residue(&(&high - &low + 1u8)) % PERIOD as u64);
-        let frequencies = (1..=PERIOD / 2).filter_map(|turns| {
+        let first = residue(&low) % PERIOD as u64;
+        let count = residue(&(&high - &low + 1u8)) % PERIOD as u64;
+        let mut frequencies = Vec::new();
+        for turns in 1..=PERIOD / 2 {
             let (cosines, sines) = waves(turns, ends.iter().copied());
-            (cosines * cosines + sines * sines > SIGNIFICANT * n).then(|| Frequency {
-                turns,
-                coefficient: (cosines.hypot(sines) / n, sines.atan2(cosines)),
-                wave: waves(turns, first as usize..(first + count) as usize),
-            })
-        });
-        let width = (float((sums.end() - sums.start() + 1u8) * 1024u32 / &unit) / 1024.0).max(1.0);
-        Roundness {
-            scaled_unit: scaled_float(&unit, shift),
-            unit,
-            totals,
-            width,
-            levels,
-            frequencies: frequencies.collect(),
+            if cosines * cosines + sines * sines > SIGNIFICANT * n {
+                frequencies.push(Frequency {
+                    turns,
+                    coefficient: (cosines.hypot(sines) / n, sines.atan2(cosines)),
+                    wave: waves(turns, first as usize..(first + count) as usize),
+                });
+            }
         }
+        let width = (float((sums.end() - sums.start() + 1u8) * 1024u32 / &unit) / 1024.0).max(1.0);
+        Roundness { scaled_unit: scaled_float(&unit, shift), unit, totals, width, levels, frequencies }
     }
 
     pub(super) fn unit(&self) -> &Integer {
@@ -133,7 +139,8 @@ impl Roundness {
         if self.totals > MOST_TOTALS {
             return 1.0;
         }
-        let (longest, k) = (2.0 * blur / self.scaled_unit, size as f64);
+        let longest = 2.0 * blur / self.scaled_unit;
+        let k = size as f64;
         let levels = || self.levels.iter().filter(|level| level.modulus as f64 <= longest);
         let mut totals =
             self.totals + levels().map(|level| level.coefficient.powf(k) * level.waves).sum::<f64>();

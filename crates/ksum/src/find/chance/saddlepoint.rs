@@ -32,7 +32,8 @@ impl Tilted {
 
 /// About how many matches there are among the values of one pool.
 pub(super) fn matches(near: &NearTarget) -> f64 {
-    let (pool, size) = (&near.pools[0], near.size as f64);
+    let pool = &near.pools[0];
+    let size = near.size as f64;
     let total =
         |of: fn(&Amount) -> f64| pool.iter().map(|amount| amount.count as f64 * of(amount)).sum::<f64>();
     // Most matches lie at the end of the window that is nearest to the usual sum.
@@ -91,13 +92,16 @@ fn tilted(pool: &[Amount], [alpha, beta]: [f64; 2], [size, target]: [f64; 2], bl
 /// sum, and the mean and the variance of i.
 fn uses(log_odds: f64, copies: f64) -> [f64; 3] {
     // The closed forms are differences of two geometric series, which cancel where the odds are even.
-    let (choices, falling) = (copies + 1.0, log_odds.abs().max(1e-3 / (copies + 1.0)));
+    let choices = copies + 1.0;
+    let falling = log_odds.abs().max(1e-3 / (copies + 1.0));
     let series = |rate: f64| {
         let mean = 1.0 / rate.exp_m1();
         [mean.ln_1p(), mean, mean * (1.0 + mean)]
     };
-    let (all, beyond) = (series(falling), series(choices * falling));
-    let (log_ways, mean) = (all[0] - beyond[0], all[1] - choices * beyond[1]);
+    let all = series(falling);
+    let beyond = series(choices * falling);
+    let log_ways = all[0] - beyond[0];
+    let mean = all[1] - choices * beyond[1];
     let variance = (all[2] - choices * choices * beyond[2]).max(0.0);
     if log_odds > 0.0 {
         [log_ways + copies * log_odds, copies - mean, variance]

@@ -5,17 +5,17 @@ use std::time::Duration;
 
 use web_time::Instant;
 
-use super::shard::mix;
 use crate::error::Stop;
 use crate::find::model::cost::SECOND;
-use crate::find::model::{FindOptions, FindProgress, Resources, Sizes};
+use crate::find::model::{FindOptions, FindProgress, Resources, Sizes, mix};
 use crate::threads::Threads;
 
+/// The manual promises about ten reports a second.
 pub(super) const REPORT_INTERVAL: Duration = Duration::from_millis(100);
-/// The listener hears at once of more work than this.
+/// The listener hears at once of more work than this, as the manual promises.
 const WORTH_ANNOUNCING: f64 = SECOND;
-/// The clock says little about the time left until this share of a stage is done.
-const TELLING_FRACTION: f64 = 0.002;
+/// The clock says little about the time left until this share of a stage is done. A guess.
+const LEAST_FRACTION_TO_TIME: f64 = 0.002;
 
 /// It stays on the caller's thread.
 pub(crate) struct Context<'a> {
@@ -99,7 +99,8 @@ impl<'a> Context<'a> {
     pub(crate) fn expect(&self, work: f64) {
         if self.options.progress.is_some() {
             let mut stage = self.stage.borrow_mut();
-            (stage.later_work, stage.started) = (work, Some(Instant::now()));
+            stage.later_work = work;
+            stage.started = Some(Instant::now());
         }
     }
 
@@ -140,13 +141,14 @@ impl<'a> Context<'a> {
         let stage = self.stage.borrow();
         let fraction = stage.done.0 as f64 / stage.done.1 as f64;
         let seconds_left = stage.started.and_then(|started| {
-            let (elapsed, rest) =
-                (started.elapsed().as_secs_f64(), (1.0 - fraction) * stage.work + stage.later_work);
-            if fraction >= TELLING_FRACTION && stage.work > 0.0 {
+            let elapsed = started.elapsed().as_secs_f64();
+            let rest = (1.0 - fraction) * stage.work + stage.later_work;
+            if fraction >= LEAST_FRACTION_TO_TIME && stage.work > 0.0 {
                 return Some(elapsed / (fraction * stage.work) * rest);
             }
             // Once the estimate has passed with nothing to measure by, the time left is unknown.
-            Some(rest / (SECOND * self.threads.count() as f64) - elapsed).filter(|&left| left > 0.0)
+            let left = rest / (SECOND * self.threads.count() as f64) - elapsed;
+            if left > 0.0 { Some(left) } else { None }
         });
         let estimated_seconds = (stage.work + stage.later_work) / SECOND;
         (listener.0)(&FindProgress { sizes: stage.sizes.clone(), fraction, estimated_seconds, seconds_left });

@@ -10,6 +10,6 @@ mod sink;
 mod workers;
 
 pub(crate) use context::Context;
-pub(crate) use runner::{Patience, Runner};
-pub(crate) use shard::{Division, PrefixRule, RuleKind, Shard, ShardRule, TopRule, mix};
+pub(crate) use runner::{OverrunLimits, Runner};
+pub(crate) use shard::{Division, PrefixRule, RuleKind, Shard, ShardRule, TopRule};
 pub(crate) use sink::{Sink, Wanted};

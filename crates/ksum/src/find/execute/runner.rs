@@ -8,15 +8,16 @@ use rayon::ThreadPool;
 use super::context::{Context, REPORT_INTERVAL};
 use super::sink::{Outlet, Sink, Wanted};
 use super::workers::{TaskOutput, TaskQueue};
-use crate::find::model::cost::HOPELESS;
 use crate::find::model::{Flow, Halt};
+use crate::find::policy::HOPELESS;
 use crate::number::Integer;
 
+/// How many tasks each thread may be ahead of the one whose matches are being read. A guess.
 const TASKS_PER_THREAD: usize = 4;
 
 /// What to do about a method that runs far past its estimate. Each field is an amount of work.
 #[derive(Clone, Copy)]
-pub(crate) struct Patience {
+pub(crate) struct OverrunLimits {
     /// From here on, the estimate is revised as the work goes.
     pub(crate) revise_after: f64,
     /// From here on, it ends with `Halt::Overrun` if the revised estimate is hopeless.
@@ -25,9 +26,12 @@ pub(crate) struct Patience {
     pub(crate) switch_after: f64,
 }
 
-impl Patience {
-    const ENDLESS: Self =
-        Patience { revise_after: f64::INFINITY, refuse_after: f64::INFINITY, switch_after: f64::INFINITY };
+impl OverrunLimits {
+    const NONE: Self = OverrunLimits {
+        revise_after: f64::INFINITY,
+        refuse_after: f64::INFINITY,
+        switch_after: f64::INFINITY,
+    };
 }
 
 /// The caller's end of one run of a method.
@@ -43,7 +47,7 @@ pub(crate) struct Runner<'a> {
     pub(crate) budget: f64,
     pub(crate) matches_renew_budget: bool,
     pub(crate) may_use_threads: bool,
-    pub(crate) patience: Patience,
+    pub(crate) overrun: OverrunLimits,
 }
 
 impl Outlet for Runner<'_> {
@@ -52,7 +56,7 @@ impl Outlet for Runner<'_> {
             self.spent = 0.0;
         }
         // A run that has delivered matches is of use, and another method would deliver them again.
-        self.patience = Patience { revise_after: self.patience.revise_after, ..Patience::ENDLESS };
+        self.overrun = OverrunLimits { revise_after: self.overrun.revise_after, ..OverrunLimits::NONE };
         (self.each)(picks)
     }
 
@@ -77,7 +81,7 @@ impl<'a> Runner<'a> {
             budget: f64::INFINITY,
             matches_renew_budget: false,
             may_use_threads: false,
-            patience: Patience::ENDLESS,
+            overrun: OverrunLimits::NONE,
         }
     }
 
@@ -96,10 +100,10 @@ impl<'a> Runner<'a> {
         if self.spent > self.budget {
             return Err(Halt::OverBudget);
         }
-        if self.spent > self.patience.revise_after {
+        if self.spent > self.overrun.revise_after {
             let revised = self.context.revise(self.spent);
-            let is_hopeless = self.spent > self.patience.refuse_after && revised > HOPELESS;
-            if is_hopeless || self.spent > self.patience.switch_after {
+            let is_hopeless = self.spent > self.overrun.refuse_after && revised > HOPELESS;
+            if is_hopeless || self.spent > self.overrun.switch_after {
                 return Err(Halt::Overrun(revised));
             }
         }
@@ -108,9 +112,12 @@ impl<'a> Runner<'a> {
 
     /// Does the work on this thread.
     pub(crate) fn alone<R>(&mut self, work: impl FnOnce(&mut Sink) -> Flow<R>) -> Flow<R> {
+        // A sink polls only after some work, which a method of many short calls would never reach.
+        self.context.check()?;
         let mut sink = Sink::new(self.wanted, self);
         let outcome = work(&mut sink);
-        let (counted, unreported) = (sink.count, sink.unreported as f64);
+        let counted = sink.count;
+        let unreported = sink.unreported as f64;
         self.count += counted;
         self.spent += unreported;
         self.context.add_work(unreported);
@@ -124,8 +131,10 @@ impl<'a> Runner<'a> {
         max_threads: usize,
         work: impl Fn(usize, &mut Scratch, &mut Sink) -> Flow + Sync,
     ) -> Flow {
-        let (context, wanted, max_threads) = (self.context, self.wanted, max_threads.min(tasks));
-        let Some(pool) = Some(max_threads).filter(|&most| most > 1).and_then(|_| self.pool()) else {
+        let Runner { context, wanted, .. } = *self;
+        let max_threads = max_threads.min(tasks);
+        let pool = if max_threads > 1 { self.pool() } else { None };
+        let Some(pool) = pool else {
             let mut scratch = Scratch::default();
             return self.alone(|sink| {
                 (0..tasks).try_for_each(|task| {
@@ -139,7 +148,8 @@ impl<'a> Runner<'a> {
         let queue = TaskQueue::new(context.resources.watch, tasks);
         pool.in_place_scope(|scope| {
             for sender in std::iter::repeat_n(sender, threads) {
-                let (queue, work) = (&queue, &work);
+                let queue = &queue;
+                let work = &work;
                 scope.spawn(move |_| {
                     let mut scratch = Scratch::default();
                     queue.serve(&sender, wanted, &mut |task, sink| work(task, &mut scratch, sink));

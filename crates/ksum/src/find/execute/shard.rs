@@ -5,7 +5,7 @@
 
 use std::any::Any;
 
-use crate::find::model::{Items, Query};
+use crate::find::model::{Items, Query, mix};
 
 /// Part `index` (from 0) of `count`.
 #[derive(Clone, Copy, Debug)]
@@ -60,6 +60,7 @@ impl PrefixRule {
     pub(crate) const KIND: RuleKind = RuleKind("prefix", 0);
 
     pub(crate) fn new(items: &Items, shard: Shard) -> Self {
+        // The top has about 32 subsets for each shard, so that shares are even, and at most 4,096. Both are guesses.
         let height = (shard.count.ilog2() as usize + 5).min(12);
         let top_start = items.len().checked_sub(height + 1).map_or(0, |below| items.copies_of(below).end);
         PrefixRule { top_start, shard }
@@ -105,11 +106,4 @@ impl ShardRule for TopRule {
             count
         }))
     }
-}
-
-/// A fixed hash: shards must agree across machines, which library hashers do not promise.
-pub(crate) fn mix(word: u64) -> u64 {
-    let fold = |word: u64| (word ^ (word >> 32)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    let mixed = fold(fold(word.wrapping_add(0x632b_e59b_d9b4_e019)));
-    mixed ^ (mixed >> 29)
 }

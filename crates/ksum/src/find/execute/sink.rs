@@ -5,9 +5,9 @@ use crate::find::model::{Flow, Reduced};
 use crate::number::Integer;
 use crate::number::integer::bit_length;
 
-/// The work between two looks at the outside world.
+/// The work between two checks of the limits. A guess: reading the clock takes under 1% of it.
 const WORK_PER_POLL: usize = 10_000;
-/// Testing one pick in another column.
+/// Testing one pick in another column. A guess.
 const CONDITION_WORK: usize = 4;
 
 /// Where a sink sends what it gets: to the caller, or to a worker's channel.
@@ -61,7 +61,7 @@ impl<'a> Sink<'a> {
         if !counting {
             return self.outlet.take(picks);
         }
-        let weight = reduced.items.weight(picks);
+        let weight = reduced.items.weight(picks, &mut |work| self.spend(work))?;
         let work = picks.len() + 10 * bit_length(&weight);
         self.count += weight;
         self.spend(work)

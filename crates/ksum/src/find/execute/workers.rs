@@ -13,9 +13,10 @@ use crate::find::model::{Flow, Halt};
 use crate::limits::Watch;
 use crate::number::Integer;
 
+/// The picks in one message, and the messages that a task may be ahead of the reader. Guesses.
 const BATCH_WORDS: usize = 2048;
 const BATCHES_PER_TASK: usize = 8;
-/// A worker adds to the shared count of work only this often, as threads would fight over it.
+/// A worker adds to the shared count of work only this often, since threads would contend for it. A guess.
 const WORK_PER_REPORT: u64 = 1_000_000;
 
 pub(super) enum TaskOutput {
@@ -57,8 +58,13 @@ impl<'a> TaskQueue<'a> {
         while let Some(mut outlet) = self.claim(channels) {
             let task = outlet.task;
             let mut sink = Sink::new(wanted, &mut outlet);
-            let ending = work(task, &mut sink);
-            let (count, unreported, ended_early) = (sink.count, sink.unreported, ending.is_err());
+            // A sink polls only after some work, which a short task never reaches.
+            let ending = match self.watch.check() {
+                Ok(()) => work(task, &mut sink),
+                Err(stop) => Err(stop.into()),
+            };
+            let Sink { count, unreported, .. } = sink;
+            let ended_early = ending.is_err();
             self.work.fetch_add(outlet.work + unreported as u64, Relaxed);
             if outlet.flush().is_err()
                 || outlet.sender.send(TaskOutput::End(count, ending)).is_err()

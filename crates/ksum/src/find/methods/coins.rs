@@ -5,10 +5,11 @@
 //! table, however large q is. The method reads only the groups, so it can also run before their copies are
 //! laid out as positions, which may take longer than the count.
 
+use super::counter::{Counter, Width};
 use super::method::{Abilities, Exhaustive, Job, Method, Plan, Task};
-use super::tally::{Tally, Width};
 use crate::find::execute::{Context, RuleKind, Runner, TopRule};
-use crate::find::model::{Flow, Group, Grouping, Items, Query, Sums};
+use crate::find::model::allocation::{check_available, reserve};
+use crate::find::model::{Flow, Group, Grouping, Items, Query, Spend, Sums};
 use crate::number::Integer;
 
 const RULE: RuleKind = RuleKind("coins", 0);
@@ -18,6 +19,8 @@ const POSITION_WORK: f64 = 200.0;
 const BYTE_WORK: f64 = 0.3;
 /// The entries between two reports of work.
 const STRETCH: usize = 1 << 16;
+/// Trying one number of copies of the top value costs as much as this many entries.
+const ENTRIES_PER_TOP_COPY: f64 = 50.0;
 /// A shard works out the ways to take each number of copies of the top value, which is slow for many rows.
 const MOST_TOP_ROWS: usize = 1000;
 
@@ -36,12 +39,16 @@ impl Method for Coins {
 
 impl Exhaustive for Coins {
     fn plans(&self, task: &Task) -> Vec<Plan> {
-        let (query, items) = (task.query, task.query.items());
+        let query = task.query;
+        let items = task.query.items();
         let top_rows = items.groups().last().and_then(|top| items.choices(top)).unwrap_or(1);
         let applies = query.takes_any_size(&task.sizes)
             && task.can_follow(RULE)
             && (task.sharing.is_none() || top_rows <= MOST_TOP_ROWS);
-        let cost = applies.then(|| Change::of_query(query)?.cost(task.memory)).flatten();
+        if !applies {
+            return Vec::new();
+        }
+        let cost = Change::of_query(query).and_then(|change| change.cost(task.memory));
         let rule = |query: &Query, shard| TopRule::new(query.items(), 1, shard);
         cost.map(|cost| Plan::new(cost, run).with_rule(RULE, rule)).into_iter().collect()
     }
@@ -50,15 +57,19 @@ impl Exhaustive for Coins {
 impl Coins {
     /// The count, if this method gives it sooner than the copies could be laid out.
     pub(crate) fn count_groups(context: &Context, grouping: &Grouping, sums: &Sums) -> Flow<Option<Integer>> {
-        let (items, options) = (&grouping.items, context.options);
+        let items = &grouping.items;
+        let options = context.options;
         let applies = items.is_sorted()
             && grouping.sizes == (1..=items.len())
             && grouping.is_direct()
             && options.true_shard().is_none()
             && options.method.as_deref().is_none_or(|name| name == Coins.name());
-        let change =
-            applies.then(|| Change::new(items, |group| grouping.value(group), &grouping.packed(sums)));
-        let Some(change) = change.flatten() else { return Ok(None) };
+        if !applies {
+            return Ok(None);
+        }
+        let Some(change) = Change::new(items, |group| grouping.value(group), &grouping.packed(sums)) else {
+            return Ok(None);
+        };
         let most = context.work_limit.unwrap_or(f64::INFINITY).min(POSITION_WORK * items.len() as f64);
         let Some(cost) = change.cost(context.resources.memory as f64).filter(|&cost| cost <= most) else {
             return Ok(None);
@@ -75,13 +86,12 @@ impl Coins {
 }
 
 fn run(job: &Job, runner: &mut Runner) -> Flow {
-    let (change, context) = (Change::of_query(job.query).expect("the planner made this"), runner.context);
+    let change = Change::of_query(job.query).expect("the planner made this");
+    let context = runner.context;
     let count = runner.alone(|sink| change.count(context, job.rule_as(), &mut |work| sink.spend(work)))?;
     runner.count += count;
     Ok(())
 }
-
-type Spend<'a> = &'a mut dyn FnMut(usize) -> Flow;
 
 /// The question in small integers.
 struct Change<'a> {
@@ -111,7 +121,7 @@ impl<'a> Change<'a> {
             let units = items.quantities_of(group).fold(0, usize::saturating_add);
             items.choices(group).is_none() || group.positions().len() >= units.min(high / value)
         };
-        items.groups().iter().zip(&change.values).all(is_product).then_some(change)
+        if items.groups().iter().zip(&change.values).all(is_product) { Some(change) } else { None }
     }
 
     /// The value and the copies of each factor of the first `groups` groups.
@@ -132,10 +142,13 @@ impl<'a> Change<'a> {
     }
 
     fn cost(&self, memory: f64) -> Option<f64> {
-        let (width, entries) = (self.width(), (self.high + 1) as f64);
+        let width = self.width();
+        let entries = (self.high + 1) as f64;
         let passes = 2.0 * self.factors(self.values.len()).len() as f64;
-        (entries * width.bytes() <= memory)
-            .then(|| entries * (passes * width.work() + BYTE_WORK * width.bytes()))
+        if entries * width.bytes() > memory {
+            return None;
+        }
+        Some(entries * (passes * width.work() + BYTE_WORK * width.bytes()))
     }
 
     fn count(&self, context: &Context, rule: Option<&TopRule>, spend: Spend) -> Flow<Integer> {
@@ -147,16 +160,23 @@ impl<'a> Change<'a> {
     }
 
     /// A shard leaves the top value out of the table, and tries each number of its copies that it owns.
-    fn count_in<T: Tally>(&self, context: &Context, rule: Option<&TopRule>, spend: Spend) -> Flow<Integer> {
+    fn count_in<T: Counter>(&self, context: &Context, rule: Option<&TopRule>, spend: Spend) -> Flow<Integer> {
         let work = self.width().work();
-        let spend = &mut |entries: usize| spend((entries as f64 * work) as usize);
+        let spend_on_entries = &mut |entries: usize| spend((entries as f64 * work) as usize);
         let factors = self.factors(self.values.len() - usize::from(rule.is_some()));
-        let mut ways = vec![T::from(0); self.high + 1];
+        // Long integers take further memory as they grow.
+        check_available((self.high + 1) as f64 * self.width().bytes())?;
+        let mut ways = Vec::new();
+        reserve(&mut ways, self.high + 1)?;
+        while ways.len() <= self.high {
+            ways.resize((self.high + 1).min(ways.len() + STRETCH), T::from(0));
+            context.check()?;
+        }
         ways[0] = T::from(1);
         for (done, &(value, copies)) in factors.iter().enumerate() {
             context.advance(done, factors.len());
-            times_one_minus(&mut ways, value.saturating_mul(copies + 1), spend)?;
-            over_one_minus(&mut ways, value, spend)?;
+            times_one_minus(&mut ways, value.saturating_mul(copies + 1), spend_on_entries)?;
+            over_one_minus(&mut ways, value, spend_on_entries)?;
         }
         let Some(rule) = rule else {
             let mut count = T::from(0);
@@ -164,26 +184,26 @@ impl<'a> Change<'a> {
             return Ok(count.into());
         };
         // Now each entry counts the ways to make at most its total.
-        over_one_minus(&mut ways, 1, spend)?;
-        let (top, value) = (self.items.groups().last().expect("a group"), self.values[self.values.len() - 1]);
+        over_one_minus(&mut ways, 1, spend_on_entries)?;
+        let top = self.items.groups().last().expect("a group");
+        let value = self.values[self.values.len() - 1];
         let mut count = Integer::ZERO;
         for copies in
             (0..=top.positions().len().min(self.high / value)).filter(|&copies| rule.owns_counts([copies]))
         {
             let mut within = ways[self.high - copies * value].clone();
-            (self.low - 1)
-                .checked_sub(copies * value)
-                .into_iter()
-                .for_each(|below| within.subtract(&ways[below]));
-            count += within.into() * self.items.ways(top, copies);
-            spend(50)?;
+            if let Some(below) = (self.low - 1).checked_sub(copies * value) {
+                within.subtract(&ways[below]);
+            }
+            count += within.into() * self.items.ways(top, copies, spend)?;
+            spend((ENTRIES_PER_TOP_COPY * work) as usize)?;
         }
         Ok(count)
     }
 }
 
 /// Multiplies the series by 1 − x^`power`.
-fn times_one_minus<T: Tally>(series: &mut [T], power: usize, spend: Spend) -> Flow {
+fn times_one_minus<T: Counter>(series: &mut [T], power: usize, spend: Spend) -> Flow {
     for start in (power..series.len()).step_by(STRETCH).rev() {
         for at in (start..series.len().min(start + STRETCH)).rev() {
             let (lower, upper) = series.split_at_mut(at);
@@ -195,7 +215,7 @@ fn times_one_minus<T: Tally>(series: &mut [T], power: usize, spend: Spend) -> Fl
 }
 
 /// Divides the series by 1 − x^`power`.
-fn over_one_minus<T: Tally>(series: &mut [T], power: usize, spend: Spend) -> Flow {
+fn over_one_minus<T: Counter>(series: &mut [T], power: usize, spend: Spend) -> Flow {
     for start in (power..series.len()).step_by(STRETCH) {
         for at in start..series.len().min(start + STRETCH) {
             let (lower, upper) = series.split_at_mut(at);

@@ -7,9 +7,10 @@
 
 use std::array::from_fn;
 
-use super::halves::{Halving, Side};
+use super::halves::{Halving, MatchPart};
 use super::method::{Abilities, Exhaustive, Job, Method, Plan, Task};
 use crate::find::execute::{Runner, Sink};
+use crate::find::model::allocation::check_available;
 use crate::find::model::sample::sample;
 use crate::find::model::{Flow, Items, Query};
 use crate::number::Integer;
@@ -26,15 +27,21 @@ const TASKS: usize = 64;
 const FILING_WORK: f64 = 20.0;
 const LOOKUP_WORK: f64 = 10.0;
 const TEST_WORK: f64 = 5.0;
+/// Testing a pair of halves exactly, and preparing a search.
 const MATCH_WORK: f64 = 150.0;
+const SETUP_WORK: f64 = 50_000.0;
+/// Sorting more low halves would keep a cancelled search waiting.
+const MOST_FILED: f64 = 1e7;
+/// The low halves that are listed between two checks of the time limit.
+const HALVES_PER_CHECK: usize = 1 << 12;
 /// A link and its share of the buckets.
 const FILING_BYTES: f64 = 24.0;
 
 type Point = [i32; LANES];
 
-pub(crate) struct Columns;
+pub(crate) struct ColumnHalves;
 
-impl Method for Columns {
+impl Method for ColumnHalves {
     fn name(&self) -> &'static str {
         "columns"
     }
@@ -45,9 +52,10 @@ impl Method for Columns {
     }
 }
 
-impl Exhaustive for Columns {
+impl Exhaustive for ColumnHalves {
     fn plans(&self, task: &Task) -> Vec<Plan> {
-        let (query, items) = (task.query, task.query.items());
+        let query = task.query;
+        let items = task.query.items();
         if query.reduced.conditions.is_empty() {
             return Vec::new();
         }
@@ -66,13 +74,16 @@ impl Exhaustive for Columns {
                 let copies = (0..columns).fold(1.0, |copies, _| copies * (1.0 + 1.0 / cell));
                 let share: f64 =
                     order[..columns].iter().map(|&column| (rates[column] * (cell + 1.0)).min(1.0)).product();
-                let capacity = (task.memory / 2.0 / (half_bytes + copies * FILING_BYTES)).clamp(1.0, 1e7);
+                let capacity =
+                    (task.memory / 2.0 / (half_bytes + copies * FILING_BYTES)).clamp(1.0, MOST_FILED);
                 let lookups = high * (low / capacity).ceil();
                 let cost = FILING_WORK * low * (copies + 2.0)
                     + LOOKUP_WORK * lookups
                     + TEST_WORK * share * low * high;
-                let layout = Layout { order: order.clone(), columns, widths, capacity: capacity as usize };
-                (layout, cost + MATCH_WORK * in_box + 50_000.0)
+                let bytes = low.min(capacity) * (half_bytes + copies * FILING_BYTES);
+                let layout =
+                    Layout { order: order.clone(), columns, widths, capacity: capacity as usize, bytes };
+                (layout, cost + MATCH_WORK * in_box + SETUP_WORK)
             });
             let (layout, cost) = layouts.min_by(|one, other| one.1.total_cmp(&other.1))?;
             Some(plan(halving, layout, cost))
@@ -82,7 +93,8 @@ impl Exhaustive for Columns {
 
     #[cfg(test)]
     fn odd_plans(&self, task: &Task, pick: &mut dyn FnMut(usize) -> usize) -> Vec<Plan> {
-        let (items, all) = (task.query.items(), 1 + task.query.reduced.conditions.len());
+        let items = task.query.items();
+        let all = 1 + task.query.reduced.conditions.len();
         let fixed = task.size().and_then(|size| Halving::of_size(items, size));
         let halvings = fixed.into_iter().chain(Halving::any_size(items)).filter(|_| all > 1);
         let mut layout = || Layout {
@@ -90,6 +102,7 @@ impl Exhaustive for Columns {
             columns: 1 + pick(all),
             widths: 2 + pick(3) as i32,
             capacity: 1 << pick(9),
+            bytes: 0.0,
         };
         halvings.map(|halving| plan(halving, layout(), 0.0)).collect()
     }
@@ -97,7 +110,8 @@ impl Exhaustive for Columns {
 
 /// The share of all choices that suits each column, the first included, at the size with the most matches.
 fn pass_rates(task: &Task) -> Vec<f64> {
-    let (query, least) = (task.query, *task.sizes.start());
+    let query = task.query;
+    let least = *task.sizes.start();
     let sizes = sample(task.sizes.end() - least + 1).map(|(extra, _)| least + extra);
     let matches =
         |size: usize| task.spread.matches(query, size) * task.spread.pass_rate(query, &(size..=size));
@@ -114,6 +128,8 @@ struct Layout {
     widths: i32,
     /// The most low halves that are filed at once.
     capacity: usize,
+    /// About what they take.
+    bytes: f64,
 }
 
 fn plan(halving: Halving, layout: Layout, cost: f64) -> Plan {
@@ -133,7 +149,8 @@ struct Space {
 impl Space {
     /// `most` is the most picks that two halves have.
     fn new(query: &Query, layout: &Layout, most: usize) -> Self {
-        let (reduced, n) = (query.reduced, query.items().len());
+        let reduced = query.reduced;
+        let n = query.items().len();
         let mut space =
             Space { points: vec![[0; LANES]; n], low: [0; LANES], high: [0; LANES], scales: [0; LANES] };
         for (lane, &column) in layout.order.iter().enumerate() {
@@ -211,7 +228,8 @@ struct HalfList {
 
 impl HalfList {
     fn push(&mut self, picks: &[u32], space: &Space) {
-        let (end, start) = (picks.first().map_or(0, |top| top + 1), self.picks.len());
+        let end = picks.first().map_or(0, |top| top + 1);
+        let start = self.picks.len();
         self.picks.extend(picks);
         self.halves.push(Half { point: space.sum(picks), end, picks: start..self.picks.len() });
     }
@@ -237,10 +255,14 @@ impl CellTable {
         let mut buckets = Vec::new();
         for half in &lows.halves {
             table.buckets_of(half, space, &mut buckets);
-            buckets.iter().for_each(|&bucket| table.starts[bucket as usize + 2] += 1);
-            sink.spend(FILING_WORK as usize * (buckets.len() + 2))?;
+            for &bucket in &buckets {
+                table.starts[bucket as usize + 2] += 1;
+            }
+            sink.spend(FILING_WORK as usize / 2 * (buckets.len() + 2))?;
         }
-        (1..table.starts.len()).for_each(|at| table.starts[at] += table.starts[at - 1]);
+        for at in 1..table.starts.len() {
+            table.starts[at] += table.starts[at - 1];
+        }
         table.entries = vec![(0, 0); table.starts[table.starts.len() - 1] as usize];
         // Each start lies one place late, and moves on to the start of the next bucket as its own fills.
         for (number, half) in (0..).zip(&lows.halves) {
@@ -250,6 +272,7 @@ impl CellTable {
                 table.entries[*place as usize] = (half.end, number);
                 *place += 1;
             }
+            sink.spend(FILING_WORK as usize / 2 * (buckets.len() + 2))?;
         }
         Ok(table)
     }
@@ -279,6 +302,7 @@ impl CellTable {
 }
 
 fn run(job: &Job, halving: &Halving, layout: &Layout, runner: &mut Runner) -> Flow {
+    check_available(layout.bytes)?;
     let items = job.query.items();
     let space = Space::new(job.query, layout, halving.size().unwrap_or(items.len()));
     let cuts = (0..=halving.high.pieces(items)).map(|pieces| halving.high.cut(items, pieces));
@@ -294,6 +318,9 @@ fn run(job: &Job, halving: &Halving, layout: &Layout, runner: &mut Runner) -> Fl
     let mut lows = HalfList::default();
     each_half(&halving.low, items, |picks| {
         lows.push(picks, &space);
+        if lows.halves.len().is_multiple_of(HALVES_PER_CHECK) {
+            runner.context.check()?;
+        }
         if lows.halves.len() < layout.capacity {
             Ok(())
         } else {
@@ -303,7 +330,7 @@ fn run(job: &Job, halving: &Halving, layout: &Layout, runner: &mut Runner) -> Fl
     meeting.complete(lows, runner)
 }
 
-fn each_half(side: &Side, items: &Items, mut each: impl FnMut(&[u32]) -> Flow) -> Flow {
+fn each_half(side: &MatchPart, items: &Items, mut each: impl FnMut(&[u32]) -> Flow) -> Flow {
     side.visit(items, &|_, _| 0, &mut |picks, _| each(picks))
 }
 
@@ -311,7 +338,7 @@ fn each_half(side: &Side, items: &Items, mut each: impl FnMut(&[u32]) -> Flow) -
 struct Meeting<'a> {
     job: &'a Job<'a>,
     space: &'a Space,
-    head: Side,
+    head: MatchPart,
     tails: HalfList,
 }
 
@@ -324,17 +351,22 @@ impl Meeting<'_> {
         let tasks = TASKS.min(self.tails.halves.len() / 32 + 1);
         runner.spread(tasks, usize::MAX, |task, (), sink| {
             let mut turns = (0..tasks).cycle();
-            each_half(&self.head, self.job.query.items(), |head| match turns.next() == Some(task) {
-                true => self.look_up(head, &lows, &table, sink),
-                false => sink.spend(5),
+            each_half(&self.head, self.job.query.items(), |head| {
+                if turns.next() == Some(task) {
+                    self.look_up(head, &lows, &table, sink)
+                } else {
+                    sink.spend(TEST_WORK as usize)
+                }
             })
         })
     }
 
     fn look_up(&self, head: &[u32], lows: &HalfList, table: &CellTable, sink: &mut Sink) -> Flow {
-        let (head_point, head_floor) = (self.space.sum(head), head.last().map_or(u32::MAX, |&lowest| lowest));
+        let head_point = self.space.sum(head);
+        let head_floor = head.last().map_or(u32::MAX, |&lowest| lowest);
         for tail in self.tails.halves.iter().take_while(|tail| tail.end <= head_floor) {
-            let (point, tail) = (add(head_point, tail.point), &self.tails.picks[tail.picks.clone()]);
+            let point = add(head_point, tail.point);
+            let tail = &self.tails.picks[tail.picks.clone()];
             let floor = tail.last().map_or(head_floor, |&lowest| lowest);
             let mut previous = u32::MAX;
             for &(_, number) in

@@ -44,8 +44,10 @@ pub(crate) struct Volume {
 impl<'a> Grid<'a> {
     /// `None` for wide values, and for coefficients or lists without sizes.
     pub(crate) fn new(query: &'a Query, sizes: Option<Sizes>) -> Option<Self> {
-        let ((terms, low, high), items) = (query.narrow?, query.items());
-        let (mut negative, mut upper_slots) = (0, vec![(0, 0)]);
+        let (terms, low, high) = query.narrow?;
+        let items = query.items();
+        let mut negative = 0;
+        let mut upper_slots = vec![(0, 0)];
         if items.is_sorted() {
             negative = terms.values().partition_point(|&value| value < 0);
         } else {
@@ -54,8 +56,8 @@ impl<'a> Grid<'a> {
             for slot in (0..*sizes.as_ref()?.end()).rev() {
                 let list = items.slot_positions(slot);
                 let ends = if items.has_lists() { [list.start, list.end - 1] } else { extremes };
-                let ([one, other], (least, most)) =
-                    (ends.map(|at| terms.term(slot, at)), *upper_slots.last()?);
+                let [one, other] = ends.map(|at| terms.term(slot, at));
+                let (least, most) = *upper_slots.last()?;
                 upper_slots.push((least + one.min(other), most + one.max(other)));
             }
             upper_slots.reverse();
@@ -108,7 +110,8 @@ impl<'a> Grid<'a> {
     }
 
     fn one_move(&self, group: &Group, to: usize, copies: usize) -> Move {
-        let (start, from) = (group.positions().start, to.saturating_sub(copies));
+        let start = group.positions().start;
+        let from = to.saturating_sub(copies);
         let amount = self.terms.term(from, start) * copies as i128;
         let below = self.completable(from, start);
         let rooms = overlap(below.start + amount..below.end + amount, self.attainable(to, start + copies));

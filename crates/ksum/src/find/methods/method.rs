@@ -104,7 +104,7 @@ pub(crate) struct Sharing {
 impl Task<'_> {
     /// The size, if there is only one.
     pub(crate) fn size(&self) -> Option<usize> {
-        Some(*self.sizes.start()).filter(|size| size == self.sizes.end())
+        if self.sizes.start() == self.sizes.end() { Some(*self.sizes.start()) } else { None }
     }
 
     /// By how much the shards divide the work of a method that is made for this kind of rule.
@@ -137,7 +137,7 @@ impl Job<'_> {
     }
 }
 
-type Run = dyn Fn(&Job, &mut Runner) -> Flow;
+type RunPlan = dyn Fn(&Job, &mut Runner) -> Flow;
 
 /// One way for an exhaustive method to do a task.
 pub(crate) struct Plan {
@@ -147,12 +147,14 @@ pub(crate) struct Plan {
     pub(crate) mixes_sizes: bool,
     /// The shard rule that divides its work, unless that is the rule of prefixes.
     pub(crate) division: Option<Division>,
-    run: Box<Run>,
+    /// Whether it is the very search that a stage runs as its trial, which is then not needed.
+    pub(crate) is_the_trial: bool,
+    run: Box<RunPlan>,
 }
 
 impl Plan {
     pub(crate) fn new(cost: f64, run: impl Fn(&Job, &mut Runner) -> Flow + 'static) -> Self {
-        Plan { cost, mixes_sizes: false, division: None, run: Box::new(run) }
+        Plan { cost, mixes_sizes: false, division: None, is_the_trial: false, run: Box::new(run) }
     }
 
     pub(crate) fn mixing_sizes(self, mixes_sizes: bool) -> Self {

@@ -1,20 +1,22 @@
 //! The ways to search. `method` says what each must provide, and the three lists below register them.
+//!
+//! The constants named `_WORK` and `_COST` in each method are rough nanoseconds for one step, and the others size
+//! its tasks and tables. Take them as guesses, unless they say how they follow. They steer the planner and the
+//! speed, and never decide an answer.
 
 mod birthday;
-mod bits;
 mod coins;
 mod columns;
 mod convolution;
+mod counter;
 mod grid;
 mod halves;
 mod method;
 mod multisets;
 mod reach;
-mod shifts;
 mod steer;
 mod sweep;
 mod table;
-mod tally;
 mod triples;
 mod walk;
 
@@ -33,12 +35,11 @@ pub(crate) static EXHAUSTIVE: &[&dyn Exhaustive] = &[
     &halves::Halves,
     &reach::Reach,
     &table::Table,
-    &shifts::Shifts,
     &convolution::Convolution,
     &Coins,
     &multisets::Multisets,
     &sweep::Sweep,
-    &columns::Columns,
+    &columns::ColumnHalves,
 ];
 
 #[rustfmt::skip]

@@ -8,7 +8,9 @@
 use std::ops::Range;
 
 use super::method::{Abilities, Exhaustive, Job, Method, Plan, Task};
+use crate::error::Stop;
 use crate::find::execute::{RuleKind, Runner, Sink, TopRule};
+use crate::find::model::allocation::zeroed;
 use crate::find::model::binomial::{VAST, rough_binomial};
 use crate::find::model::{Flow, Items, Query, Sizes};
 
@@ -18,11 +20,15 @@ const MAX_GROUPS: usize = 256;
 /// Storing one lower sum, and looking one upper sum up.
 const STORED_WORK: f64 = 30.0;
 const LOOKUP_WORK: f64 = 8.0;
+/// Reaching a choice that no copies of the next group can continue.
+const DEAD_END_WORK: usize = 8;
 /// Turning a match into picks: a fixed part, and a part for each group.
 const MATCH_WORK: usize = 40;
 const MATCH_WORK_PER_GROUP: usize = 5;
 /// An entry and its share of the directory.
 const STORED_BYTES: f64 = 20.0;
+/// The places of entries are stored in 32 bits.
+const MOST_STORED: f64 = 4e9;
 /// The lowest groups of each part are listed once, so that the innermost loop only reads a list of about
 /// this length.
 const TAIL_LENGTH: f64 = 8192.0;
@@ -44,12 +50,14 @@ impl Method for Multisets {
 
 impl Exhaustive for Multisets {
     fn plans(&self, task: &Task) -> Vec<Plan> {
-        let (query, largest) = (task.query, *task.sizes.end());
-        let Some(stock) = Stock::new(query, largest) else { return Vec::new() };
-        let groups = stock.groups.len();
-        let upper_ways: Vec<f64> = stock.ways((0..groups).rev()).collect();
-        let splits = stock.ways(0..groups).enumerate().take(stock.most_stored(0) + 1);
-        let fitting = splits.take_while(|&(_, stored)| stored * STORED_BYTES <= task.memory && stored < 4e9);
+        let query = task.query;
+        let largest = *task.sizes.end();
+        let Some(supply) = Supply::new(query, largest) else { return Vec::new() };
+        let groups = supply.groups.len();
+        let upper_ways: Vec<f64> = supply.ways((0..groups).rev()).collect();
+        let splits = supply.ways(0..groups).enumerate().take(supply.most_stored(0) + 1);
+        let fitting =
+            splits.take_while(|&(_, stored)| stored * STORED_BYTES <= task.memory && stored < MOST_STORED);
         let costs = fitting.map(|(split, stored)| {
             (split, STORED_WORK * stored + LOOKUP_WORK * upper_ways[groups - split] / task.parts(RULE))
         });
@@ -60,21 +68,21 @@ impl Exhaustive for Multisets {
         let met_sizes = every_size(query, largest).unwrap_or(1..=query.items().len().min(2 * largest));
         let met = task.spread.matches_at_most(query, &met_sizes);
         let visited = if task.counting && counts_by_rank(query, &task.sizes) { 0.0 } else { met };
-        vec![plan(split, cost + stock.match_work() as f64 * visited / task.parts(RULE))]
+        vec![plan(split, cost + supply.match_work() as f64 * visited / task.parts(RULE))]
     }
 
     #[cfg(test)]
     fn odd_plans(&self, task: &Task, pick: &mut dyn FnMut(usize) -> usize) -> Vec<Plan> {
-        let stock = Stock::new(task.query, *task.sizes.end()).filter(|stock| stock.groups.len() < 12);
-        stock.map(|stock| plan(pick(stock.most_stored(0) + 1), 0.0)).into_iter().collect()
+        let supply = Supply::new(task.query, *task.sizes.end()).filter(|supply| supply.groups.len() < 12);
+        supply.map(|supply| plan(pick(supply.most_stored(0) + 1), 0.0)).into_iter().collect()
     }
 }
 
 /// The groups below `split` are stored.
 fn plan(split: usize, cost: f64) -> Plan {
     let rule = |query: &Query, shard| {
-        let stock = Stock::new(query, *query.reduced.sizes.end()).expect("the planner made this");
-        TopRule::new(query.items(), stock.task_groups(), shard)
+        let supply = Supply::new(query, *query.reduced.sizes.end()).expect("the planner made this");
+        TopRule::new(query.items(), supply.task_groups(), shard)
     };
     Plan::new(cost, move |job, runner| run(job, split, runner)).mixing_sizes(true).with_rule(RULE, rule)
 }
@@ -101,7 +109,7 @@ struct Value {
 }
 
 /// The groups, and the sums that match.
-struct Stock {
+struct Supply {
     groups: Vec<Value>,
     /// The least and the most that all groups add.
     total: (i128, i128),
@@ -113,9 +121,10 @@ struct Stock {
 /// A choice of copies for some groups: its sum and its size.
 type Partial = (i128, usize);
 
-impl Stock {
+impl Supply {
     fn new(query: &Query, largest: usize) -> Option<Self> {
-        let (items, (terms, low, high)) = (query.items(), query.narrow?);
+        let items = query.items();
+        let (terms, low, high) = query.narrow?;
         if items.len() - items.groups().len() < items.groups().len().div_ceil(2)
             || items.groups().len() > MAX_GROUPS
         {
@@ -123,20 +132,23 @@ impl Stock {
         }
         let mut total = (0, 0);
         let groups = items.groups().iter().map(|group| {
-            let (term, copies) =
-                (terms.values()[group.positions().start], group.positions().len().min(largest));
-            let (below, all) = (total, term * copies as i128);
+            let term = terms.values()[group.positions().start];
+            let copies = group.positions().len().min(largest);
+            let below = total;
+            let all = term * copies as i128;
             total = (total.0 + all.min(0), total.1 + all.max(0));
             Value { term, copies, below }
         });
-        Some(Stock { groups: groups.collect(), total, low, high, largest })
+        Some(Supply { groups: groups.collect(), total, low, high, largest })
     }
 
     /// About how many choices the first 0, 1, … of these groups have. Choices of positive values that
     /// do not overshoot are lattice points of a simplex, and about as many as the volume of one that is
     /// half a step larger in each direction.
     fn ways(&self, groups: impl Iterator<Item = usize>) -> impl Iterator<Item = f64> {
-        let (mut in_box, mut others, mut reach) = (1.0, 1.0, (self.high - self.total.0).max(0) as f64);
+        let mut in_box = 1.0;
+        let mut others = 1.0;
+        let mut reach = (self.high - self.total.0).max(0) as f64;
         let mut terms: Vec<f64> = Vec::new();
         let later = (1..).zip(groups).map(move |(taken, group)| {
             let Value { term, copies, .. } = self.groups[group];
@@ -202,15 +214,19 @@ impl Stock {
 
     /// Calls `each` with every choice for these `groups` that the groups below them could complete to a sum
     /// from `sums.0` to `sums.1`. It finds the choice in `counts`.
+    ///
+    /// The bounds on sums ignore the largest size, so nearly every branch may end without a choice. Those that
+    /// do report their work here, and `each` must report that of the others.
     fn visit(
         &self,
         groups: Range<usize>,
         sums: (i128, i128),
         (mut sum, size): Partial,
         counts: &mut [usize],
-        each: &mut impl FnMut(Partial, &[usize]) -> Flow,
+        sink: &mut Sink,
+        each: &mut impl FnMut(Partial, &[usize], &mut Sink) -> Flow,
     ) -> Flow {
-        let Some(at) = groups.clone().next_back() else { return each((sum, size), counts) };
+        let Some(at) = groups.clone().next_back() else { return each((sum, size), counts, sink) };
         let Value { term, copies, below } = self.groups[at];
         let (least, most) = (sums.0.wrapping_sub(below.1), sums.1.wrapping_sub(below.0));
         let mut copies = 0..copies.min(self.largest.wrapping_sub(size)).wrapping_add(1);
@@ -221,14 +237,19 @@ impl Stock {
             copies.start = needed.min(copies.end as u128) as usize;
             sum += term * copies.start as i128;
         }
+        if copies.is_empty() || sum < least || sum > most {
+            return sink.spend(DEAD_END_WORK);
+        }
         for count in copies {
             if sum < least || sum > most {
                 break;
             }
             counts[at] = count;
-            match at == groups.start {
-                true => each((sum, size.wrapping_add(count)), counts)?,
-                false => self.visit(groups.start..at, sums, (sum, size.wrapping_add(count)), counts, each)?,
+            let partial = (sum, size.wrapping_add(count));
+            if at == groups.start {
+                each(partial, counts, sink)?;
+            } else {
+                self.visit(groups.start..at, sums, partial, counts, sink, each)?;
             }
             sum = sum.wrapping_add(term);
         }
@@ -236,8 +257,17 @@ impl Stock {
     }
 }
 
-/// A stored choice: its sum less the least, and its counts as the digits of one number.
-type Entry = (u64, u64);
+/// A stored choice.
+#[derive(Clone, Copy)]
+struct Entry {
+    /// Its sum less the least.
+    offset: u64,
+    /// Its counts, as the digits of one number.
+    code: u64,
+}
+
+// SAFETY: both fields are integers, for which all bits may be zero.
+unsafe impl bytemuck::Zeroable for Entry {}
 
 /// The choices of some neighbouring groups, by sum.
 struct Stored {
@@ -253,45 +283,72 @@ struct Stored {
 impl Stored {
     /// The one choice of no groups.
     fn empty(at: usize) -> Self {
-        Stored { groups: at..at, entries: vec![(0, 0)], directory: vec![0, 1], least: 0, most: 0, shift: 0 }
+        Stored {
+            groups: at..at,
+            entries: vec![Entry { offset: 0, code: 0 }],
+            directory: vec![0, 1],
+            least: 0,
+            most: 0,
+            shift: 0,
+        }
     }
 
     /// The choices of this list's groups and those up to `end`. They are visited twice, to count and then to
     /// place them, so that none is stored twice.
-    fn extended(&self, stock: &Stock, end: usize, sink: &mut Sink) -> Flow<Self> {
-        let (groups, heads) = (self.groups.start..end, self.groups.end..end);
-        let ((least, most), up_to_end) = (stock.span(&groups), stock.below(end));
-        let sums = (stock.low - (stock.total.1 - up_to_end.1), stock.high - (stock.total.0 - up_to_end.0));
-        let head_unit: u64 = self.groups.clone().map(|group| stock.radix(group)).product();
+    fn extended(&self, supply: &Supply, end: usize, memory: f64, sink: &mut Sink) -> Flow<Self> {
+        let groups = self.groups.start..end;
+        let heads = self.groups.end..end;
+        let (least, most) = supply.span(&groups);
+        let up_to_end = supply.below(end);
+        let sums =
+            (supply.low - (supply.total.1 - up_to_end.1), supply.high - (supply.total.0 - up_to_end.0));
+        let head_unit: u64 = self.groups.clone().map(|group| supply.radix(group)).product();
         // `each` gets what a head adds to the offsets and the codes of these tails.
         let mut visit = |each: &mut dyn FnMut(Entry, &[Entry])| {
-            stock.visit(heads.clone(), sums, (0, 0), &mut vec![0; end], &mut |(sum, _), counts| {
-                let code = heads.clone().rev().fold(0, |code, at| code * stock.radix(at) + counts[at] as u64);
-                let tails = self.between(least - sum, most - sum);
-                each(((sum + self.least - least) as u64, code * head_unit), tails);
-                sink.spend((2 + tails.len()) * STORED_WORK as usize / 3)
-            })
+            supply.visit(
+                heads.clone(),
+                sums,
+                (0, 0),
+                &mut vec![0; end],
+                sink,
+                &mut |(sum, _), counts, sink| {
+                    let code =
+                        heads.clone().rev().fold(0, |code, at| code * supply.radix(at) + counts[at] as u64);
+                    let tails = self.between(least - sum, most - sum);
+                    each(Entry { offset: (sum + self.least - least) as u64, code: code * head_unit }, tails);
+                    sink.spend((2 + tails.len()) * STORED_WORK as usize / 3)
+                },
+            )
         };
-        let (span, expected) =
-            ((most - least).max(0) as u64, stock.ways(groups.clone()).last().unwrap_or(1.0));
+        let span = (most - least).max(0) as u64;
+        let expected = supply.ways(groups.clone()).last().unwrap_or(1.0);
         let shift = (u64::BITS - span.leading_zeros()).saturating_sub((expected as u64).max(1).ilog2());
         // Shifted by one, so that each entry is the place of its cell's next sum until all are placed.
-        let mut directory = vec![0u32; (span >> shift) as usize + 3];
-        visit(&mut |head, tails| {
-            tails.iter().for_each(|tail| directory[(head.0.wrapping_add(tail.0) >> shift) as usize + 2] += 1);
-        })?;
-        (1..directory.len()).for_each(|at| directory[at] += directory[at - 1]);
-        let mut entries = vec![(0, 0); directory[directory.len() - 1] as usize];
+        let mut directory = zeroed::<u32>((span >> shift) as usize + 3)?;
         visit(&mut |head, tails| {
             for tail in tails {
-                let offset = head.0.wrapping_add(tail.0);
+                directory[(head.offset.wrapping_add(tail.offset) >> shift) as usize + 2] += 1;
+            }
+        })?;
+        // The plan went by an estimate of their number, which is no bound.
+        let stored: f64 = directory.iter().map(|&in_cell| f64::from(in_cell)).sum();
+        if stored * STORED_BYTES > memory || stored >= MOST_STORED {
+            return Err(Stop::Memory.into());
+        }
+        for at in 1..directory.len() {
+            directory[at] += directory[at - 1];
+        }
+        let mut entries = zeroed::<Entry>(stored as usize)?;
+        visit(&mut |head, tails| {
+            for tail in tails {
+                let offset = head.offset.wrapping_add(tail.offset);
                 let place = &mut directory[(offset >> shift) as usize + 1];
-                entries[*place as usize] = (offset, head.1 + tail.1);
+                entries[*place as usize] = Entry { offset, code: head.code + tail.code };
                 *place += 1;
             }
         })?;
         for cell in directory.windows(2).filter(|cell| cell[1] - cell[0] > 1) {
-            entries[cell[0] as usize..cell[1] as usize].sort_unstable_by_key(|entry| entry.0);
+            entries[cell[0] as usize..cell[1] as usize].sort_unstable_by_key(|entry| entry.offset);
             sink.spend((cell[1] - cell[0]) as usize * STORED_WORK as usize / 3)?;
         }
         Ok(Stored { groups, entries, directory, least, most, shift })
@@ -310,68 +367,86 @@ impl Stored {
         if cells.is_empty() {
             return cells;
         }
-        &cells[cells.partition_point(|entry| entry.0 < low)..cells.partition_point(|entry| entry.0 <= high)]
+        &cells[cells.partition_point(|entry| entry.offset < low)
+            ..cells.partition_point(|entry| entry.offset <= high)]
     }
 
     /// Writes the counts of an entry.
-    fn decode(&self, stock: &Stock, mut code: u64, counts: &mut [usize]) {
+    fn decode(&self, supply: &Supply, mut code: u64, counts: &mut [usize]) {
         for at in self.groups.clone() {
-            (counts[at], code) = ((code % stock.radix(at)) as usize, code / stock.radix(at));
+            (counts[at], code) = ((code % supply.radix(at)) as usize, code / supply.radix(at));
         }
     }
 }
 
 fn run(job: &Job, split: usize, runner: &mut Runner) -> Flow {
-    let (query, largest) = (job.query, *job.sizes.end());
-    let stock = Stock::new(query, largest).expect("the planner made this");
-    let (groups, sums, own_rule) = (stock.groups.len(), (stock.low, stock.high), job.rule_as::<TopRule>());
-    let top = split.max(groups - own_rule.map_or_else(|| stock.task_groups(), TopRule::groups));
+    let query = job.query;
+    let largest = *job.sizes.end();
+    let supply = Supply::new(query, largest).expect("the planner made this");
+    let groups = supply.groups.len();
+    let sums = (supply.low, supply.high);
+    let own_rule = job.rule_as::<TopRule>();
+    let top = split.max(groups - own_rule.map_or_else(|| supply.task_groups(), TopRule::groups));
     let rule = own_rule.filter(|rule| groups - top == rule.groups());
     // A tail does not know the size of its head, so it would spoil the pruning by a largest size.
     let ignores_size = every_size(query, largest).is_some();
-    let tail = |groups: Range<usize>, sink: &mut Sink| match ignores_size {
-        true => Stored::empty(groups.start).extended(&stock, stock.tail_of(groups).end, sink),
-        false => Ok(Stored::empty(groups.start)),
+    let tail = |groups: Range<usize>, sink: &mut Sink| {
+        let empty = Stored::empty(groups.start);
+        if ignores_size {
+            empty.extended(&supply, supply.tail_of(groups).end, job.memory, sink)
+        } else {
+            Ok(empty)
+        }
     };
-    let lower = runner.alone(|sink| tail(0..split, sink)?.extended(&stock, split, sink))?;
+    let lower = runner.alone(|sink| tail(0..split, sink)?.extended(&supply, split, job.memory, sink))?;
     let tails = runner.alone(|sink| tail(split..top, sink))?;
     let mut tasks: Vec<(Partial, Vec<usize>)> = Vec::new();
-    stock.visit(top..groups, sums, (0, 0), &mut vec![0; groups], &mut |partial, counts| {
-        if rule.is_none_or(|rule| rule.owns_counts(counts.iter().rev().copied())) {
-            tasks.push((partial, counts[top..].to_vec()));
-        }
-        Ok(())
+    runner.alone(|sink| {
+        supply.visit(top..groups, sums, (0, 0), &mut vec![0; groups], sink, &mut |partial, counts, sink| {
+            if rule.is_none_or(|rule| rule.owns_counts(counts.iter().rev().copied())) {
+                tasks.push((partial, counts[top..].to_vec()));
+            }
+            sink.spend(LOOKUP_WORK as usize)
+        })
     })?;
     let by_rank =
         runner.is_counting() && job.rule.is_some() == rule.is_some() && counts_by_rank(query, &job.sizes);
     runner.spread(tasks.len(), usize::MAX, |task, (picks, all_counts): &mut (Vec<u32>, Vec<usize>), sink| {
         let mut counts = vec![0; top];
         counts.extend(&tasks[task].1);
-        stock.visit(tails.groups.end..top, sums, tasks[task].0, &mut counts, &mut |(sum, _), counts| {
-            let fitting = tails.between(stock.low - lower.most - sum, stock.high - lower.least - sum);
-            let (low, high) = (stock.low - tails.least - sum, stock.high - tails.least - sum);
-            let completions = |offset: u64| {
-                lower.between(low.wrapping_sub(offset.into()), high.wrapping_sub(offset.into()))
-            };
-            sink.spend((4 + fitting.len()) * LOOKUP_WORK as usize)?;
-            if by_rank {
-                sink.count += fitting.iter().map(|tail| completions(tail.0).len() as u64).sum::<u64>();
-                return Ok(());
-            }
-            for &(offset, tail_code) in fitting {
-                for &(_, code) in completions(offset) {
-                    counts.clone_into(all_counts);
-                    tails.decode(&stock, tail_code, all_counts);
-                    lower.decode(&stock, code, all_counts);
-                    write_picks(query.items(), all_counts, picks);
-                    if job.sizes.contains(&picks.len()) {
-                        sink.emit(picks)?;
-                    }
-                    sink.spend(stock.match_work() + picks.len())?;
+        supply.visit(
+            tails.groups.end..top,
+            sums,
+            tasks[task].0,
+            &mut counts,
+            sink,
+            &mut |(sum, _), counts, sink| {
+                let fitting = tails.between(supply.low - lower.most - sum, supply.high - lower.least - sum);
+                let (low, high) = (supply.low - tails.least - sum, supply.high - tails.least - sum);
+                let completions = |offset: u64| {
+                    lower.between(low.wrapping_sub(offset.into()), high.wrapping_sub(offset.into()))
+                };
+                sink.spend((4 + fitting.len()) * LOOKUP_WORK as usize)?;
+                if by_rank {
+                    sink.count +=
+                        fitting.iter().map(|tail| completions(tail.offset).len() as u64).sum::<u64>();
+                    return Ok(());
                 }
-            }
-            Ok(())
-        })
+                for &Entry { offset, code: tail_code } in fitting {
+                    for &Entry { code, .. } in completions(offset) {
+                        counts.clone_into(all_counts);
+                        tails.decode(&supply, tail_code, all_counts);
+                        lower.decode(&supply, code, all_counts);
+                        write_picks(query.items(), all_counts, picks);
+                        if job.sizes.contains(&picks.len()) {
+                            sink.emit(picks)?;
+                        }
+                        sink.spend(supply.match_work() + picks.len())?;
+                    }
+                }
+                Ok(())
+            },
+        )
     })
 }
 

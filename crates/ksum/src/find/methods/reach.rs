@@ -5,12 +5,12 @@ use std::ops::Range;
 
 use fearless_simd::{Level, dispatch};
 
-use super::bits::funnel;
 use super::grid::{Grid, Move, overlap, places};
 use super::method::{Abilities, Exhaustive, Job, Method, Plan, Task};
 use super::walk;
 use crate::find::execute::{Runner, Sink};
 use crate::find::model::Flow;
+use crate::find::model::allocation::{reserve, zeroed};
 
 const CHUNK_WORDS: usize = 64;
 /// Zero words at either end of a row, so that shifted reads need no special case.
@@ -71,7 +71,10 @@ fn cost(grid: &Grid, matches: f64, memory: f64) -> Option<f64> {
         if grid.sizes.is_some() { (4.125, SIZED_STATE_WORK) } else { (0.25, BARE_STATE_WORK) };
     let fits = |states: f64| states * bytes + 400.0 * grid.rows() as f64 <= memory;
     let listing = matches * (50.0 + 4.0 * grid.items.groups().len() as f64);
-    let volume = (fits(grid.rough_states()) && fits(grid.states())).then(|| grid.volume())?;
+    if !fits(grid.rough_states()) || !fits(grid.states()) {
+        return None;
+    }
+    let volume = grid.volume();
     Some(
         volume.states * filling + volume.moved_states * MOVED_STATE_WORK + volume.moves * MOVE_WORK + listing,
     )
@@ -96,10 +99,10 @@ struct Row {
 }
 
 impl Row {
-    fn new(extent: &Range<i128>, grid: &Grid) -> Self {
+    fn new(extent: &Range<i128>, grid: &Grid) -> Flow<Self> {
         let words = places(extent, extent).len().div_ceil(64);
-        let since = if grid.sizes.is_some() { vec![0; 64 * words] } else { vec![] };
-        Row { extent: extent.clone(), bits: vec![0; words + 2 * MARGIN], since }
+        let since = if grid.sizes.is_some() { zeroed(64 * words)? } else { vec![] };
+        Ok(Row { extent: extent.clone(), bits: zeroed(words + 2 * MARGIN)?, since })
     }
 
     #[inline]
@@ -110,16 +113,19 @@ impl Row {
 
 fn fill(grid: &Grid, level: Level, sink: &mut Sink, advance: impl Fn(usize, usize)) -> Flow<Vec<Row>> {
     let extents = grid.extents();
-    let mut rows: Vec<Row> = extents.iter().map(|extent| Row::new(extent, grid)).collect();
+    let mut rows: Vec<Row> = extents.iter().map(|extent| Row::new(extent, grid)).collect::<Flow<_>>()?;
     for place in places(&overlap(extents[0].clone(), 0..grid.width + 1), &extents[0]) {
         rows[0].bits[MARGIN + place / 64] |= 1 << (place % 64);
-        rows[0].since.get_mut(place).into_iter().for_each(|since| *since = 1);
+        if let Some(since) = rows[0].since.get_mut(place) {
+            *since = 1;
+        }
         sink.spend(2)?;
     }
     let mut before = Vec::new();
     for (done, group) in grid.items.groups().iter().enumerate() {
         advance(done, grid.items.groups().len());
         if grid.sizes.is_none() {
+            reserve(&mut before, rows[0].bits.len())?;
             before.clone_from(&rows[0].bits);
             sink.spend(before.len() / 4)?;
         }
@@ -129,12 +135,19 @@ fn fill(grid: &Grid, level: Level, sink: &mut Sink, advance: impl Fn(usize, usiz
                 let (lower, upper) = rows.split_at_mut(step.to);
                 let source = lower.get(step.from).map_or(&before, |row| &row.bits);
                 let since = (group.positions().start + step.copies + 1) as u32;
-                let (source_start, row) = (extents[step.from].start, &mut upper[0]);
+                let source_start = extents[step.from].start;
+                let row = &mut upper[0];
                 dispatch!(level, _ => apply(&step, source, source_start, row, since, sink))?;
             }
         }
     }
     Ok(rows)
+}
+
+/// The 64 bits that start `shift` (below 64) bits into `low`.
+#[inline(always)]
+fn funnel(low: u64, high: u64, shift: u32) -> u64 {
+    low.wrapping_shr(shift) | (high << 1).wrapping_shl(shift ^ 63)
 }
 
 /// Works on whole words. The extra bits at either end are true too, and no walk asks for them too early.
@@ -151,10 +164,12 @@ fn apply(
     let words = bits.start / 64..bits.end.div_ceil(64);
     let first_room = row.extent.start + 64 * words.start as i128;
     let first_bit = (first_room - step.amount - source_start + 64 * MARGIN as i128) as usize;
-    let (source, shift) = (&source[first_bit / 64..], (first_bit % 64) as u32);
+    let source = &source[first_bit / 64..];
+    let shift = (first_bit % 64) as u32;
     let mut fresh = [0; CHUNK_WORDS];
     for (index, chunk) in row.bits[MARGIN..][words.clone()].chunks_mut(CHUNK_WORDS).enumerate() {
-        let (source, length) = (&source[index * CHUNK_WORDS..], chunk.len());
+        let source = &source[index * CHUNK_WORDS..];
+        let length = chunk.len();
         let mut any = 0;
         for (((word, fresh), &low), &high) in chunk.iter_mut().zip(&mut fresh).zip(source).zip(&source[1..]) {
             *fresh = funnel(low, high, shift) & !*word;

@@ -18,7 +18,7 @@ use crate::number::integer::{bit_length, scaled_float};
 /// Trying one value in one column, and preparing it.
 const TRY_WORK: f64 = 1.5;
 const SETUP_WORK: f64 = 30.0;
-/// Fewer matches are not worth wandering for.
+/// Fewer matches are too hard for a local search to hit.
 const FEWEST_MATCHES: f64 = 100.0;
 /// The steps after which it starts anew, for each pick. That also clears the floats' rounding errors.
 const STEPS_PER_START: usize = 64;
@@ -37,8 +37,13 @@ impl Method for Steer {
 
 impl Heuristic for Steer {
     fn cost(&self, task: &Task) -> Option<f64> {
-        let (query, spread, n) = (task.query, task.spread, task.query.items().len() as f64);
-        let columns = 1.0 + Some(query.reduced.conditions.len()).filter(|&others| others > 0)? as f64;
+        let query = task.query;
+        let spread = task.spread;
+        let n = task.query.items().len() as f64;
+        if query.reduced.conditions.is_empty() {
+            return None;
+        }
+        let columns = 1.0 + query.reduced.conditions.len() as f64;
         let size = best_size(query, spread, &task.sizes)?;
         let first = spread.matches(query, size) / query.items().tuples(size);
         // Near the middle, sums stray by about two values, and not by `size` as random ones do.
@@ -50,7 +55,8 @@ impl Heuristic for Steer {
 
     fn run(&self, job: &Job, runner: &mut Runner) -> Flow<GaveUp> {
         let Some(size) = best_size(job.query, job.spread, &job.sizes) else { return Ok(GaveUp) };
-        let (query, random) = (job.query, &mut ChaCha8Rng::seed_from_u64(job.seed));
+        let query = job.query;
+        let random = &mut ChaCha8Rng::seed_from_u64(job.seed);
         let terms: Vec<Integer> = (0..query.items().len()).map(|at| query.reduced.term(0, at)).collect();
         let others = query.reduced.conditions.iter().map(|condition| {
             Axis::new(
@@ -63,7 +69,7 @@ impl Heuristic for Steer {
         let axes: Vec<Axis> = others.chain([Axis::new(&terms, &query.low, &query.high, size)]).collect();
         runner.alone(|sink| {
             loop {
-                wander(query, &axes, size, random, sink)?;
+                local_search(query, &axes, size, random, sink)?;
             }
         })
     }
@@ -100,9 +106,10 @@ impl Axis {
 }
 
 /// One start and the steps that follow it.
-fn wander(query: &Query, axes: &[Axis], size: usize, random: &mut ChaCha8Rng, sink: &mut Sink) -> Flow {
+fn local_search(query: &Query, axes: &[Axis], size: usize, random: &mut ChaCha8Rng, sink: &mut Sink) -> Flow {
     let items = query.items();
-    let (mut is_picked, mut picks) = (vec![false; items.len()], Vec::new());
+    let mut is_picked = vec![false; items.len()];
+    let mut picks = Vec::new();
     for slot in 0..size {
         let mut draws = std::iter::repeat_with(|| random.random_range(items.slot_positions(slot)));
         let pick = draws.find(|&pick| !is_picked[pick]).expect("the draws never end");
@@ -111,10 +118,12 @@ fn wander(query: &Query, axes: &[Axis], size: usize, random: &mut ChaCha8Rng, si
     }
     let mut sums: Vec<f64> =
         axes.iter().map(|axis| picks.iter().map(|&pick| axis.values[pick]).sum()).collect();
-    let (mut distances, mut excesses) = (Vec::new(), Vec::new());
+    let mut distances = Vec::new();
+    let mut excesses = Vec::new();
     for _ in 0..STEPS_PER_START * size {
         let slot = random.random_range(0..size);
-        let (out, choices) = (picks[slot], items.slot_positions(slot));
+        let out = picks[slot];
+        let choices = items.slot_positions(slot);
         for scores in [&mut distances, &mut excesses] {
             scores.clear();
             scores.resize(choices.len(), 0.0);
@@ -130,7 +139,8 @@ fn wander(query: &Query, axes: &[Axis], size: usize, random: &mut ChaCha8Rng, si
             }
         }
         sink.spend(50 + (TRY_WORK * (axes.len() * choices.len()) as f64) as usize)?;
-        let (mut best, own_group) = (None::<(usize, f64)>, items.copies_of(out));
+        let mut best = None::<(usize, f64)>;
+        let own_group = items.copies_of(out);
         for ((pick, &distance), &excess) in choices.zip(&distances).zip(&excesses) {
             if is_picked[pick] || own_group.contains(&pick) {
                 continue;
@@ -148,7 +158,9 @@ fn wander(query: &Query, axes: &[Axis], size: usize, random: &mut ChaCha8Rng, si
         }
         if let Some((pick, _)) = best {
             sums.iter_mut().zip(axes).for_each(|(sum, axis)| *sum += axis.values[pick] - axis.values[out]);
-            (is_picked[out], is_picked[pick], picks[slot]) = (false, true, pick);
+            is_picked[out] = false;
+            is_picked[pick] = true;
+            picks[slot] = pick;
         }
     }
     Ok(())

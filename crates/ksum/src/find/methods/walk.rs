@@ -36,7 +36,9 @@ impl Exhaustive for Walk {
         let lookup = if items.groups_are_independent() { STEPS_PER_LOOKUP } else { items.len() as f64 };
         let steps = lookup * (items.tuples(size - 1) + size as f64) + STEPS_PER_MATCH * task.matches;
         let cost = steps * step_cost(task.query.reduced) as f64 / task.parts(PrefixRule::KIND);
-        vec![Plan::new(cost, Walk::run)]
+        let mut plan = Plan::new(cost, Walk::run);
+        plan.is_the_trial = true;
+        vec![plan]
     }
 }
 
@@ -93,7 +95,8 @@ pub(super) fn guided<T: Exact>(
     guide: impl Fn(usize, usize, &T) -> bool + Sync,
     runner: &mut Runner,
 ) -> Flow {
-    let (items, step_cost) = (job.query.items(), step_cost(job.query.reduced));
+    let items = job.query.items();
+    let step_cost = step_cost(job.query.reduced);
     let walk = Descent {
         items,
         terms,
@@ -127,11 +130,13 @@ struct Descent<'a, T, Guide> {
 impl<T: Exact, Guide: Fn(usize, usize, &T) -> bool> Descent<'_, T, Guide> {
     /// The matches whose highest pick is in `tops`. A loop, as a match may have a million picks.
     fn search(&self, size: usize, tops: Range<usize>, sink: &mut Sink) -> Flow {
-        let (mut picks, mut rooms) = (Vec::<u32>::new(), vec![self.high.clone()]);
+        let mut picks = Vec::<u32>::new();
+        let mut rooms = vec![self.high.clone()];
         let mut end = self.terms.end_within(size, tops.end, &self.high);
         loop {
             sink.spend(self.step_cost)?;
-            let (left, room) = (size - picks.len(), &rooms[picks.len()]);
+            let left = size - picks.len();
+            let room = &rooms[picks.len()];
             let floor = if picks.is_empty() { tops.start } else { 0 };
             if end <= floor || !(self.guide)(left, end, room) {
                 let Some(undone) = picks.pop() else { return Ok(()) };

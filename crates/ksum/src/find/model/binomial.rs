@@ -1,6 +1,9 @@
 //! Binomial coefficients: exact, and roughly for estimates.
 
+use super::allocation::reserve;
+use super::flow::{Flow, Spend};
 use crate::number::Integer;
+use crate::number::integer::bit_length;
 
 /// Stands for any count or cost that is too large to matter. Products of a few stay finite.
 pub(crate) const VAST: f64 = 1e60;
@@ -12,7 +15,8 @@ pub(crate) fn binomial(n: usize, k: usize) -> Integer {
         return (1..=k).fold(Integer::ONE, |ways, step| ways * (n - k + step) / step);
     }
     // Legendre's formula gives each prime's exponent, which spares the long divisions.
-    let (mut composite, mut powers) = (vec![false; n + 1], Vec::new());
+    let mut composite = vec![false; n + 1];
+    let mut powers = Vec::new();
     for prime in 2..=n {
         if !composite[prime] {
             (prime..=n).step_by(prime).for_each(|multiple| composite[multiple] = true);
@@ -32,15 +36,29 @@ fn product(factors: &[Integer]) -> Integer {
 }
 
 /// For each total up to `most`: the ways to write it as a sum with one term from 0 to each of `bounds`.
-pub(crate) fn bounded_compositions(bounds: impl Iterator<Item = usize>, most: usize) -> Vec<Integer> {
-    let mut ways = vec![Integer::ZERO; most + 1];
+pub(crate) fn bounded_compositions(
+    bounds: impl Iterator<Item = usize>,
+    most: usize,
+    spend: Spend,
+) -> Flow<Vec<Integer>> {
+    let mut ways = Vec::new();
+    reserve(&mut ways, most + 1)?;
+    ways.resize(most + 1, Integer::ZERO);
     ways[0] = Integer::ONE;
+    // A guess at one addition of long integers.
+    let addition_work = |sum: &Integer| 12 + bit_length(sum) / 64;
     // Each term multiplies the generating function by (1 − x^(bound + 1)) / (1 − x).
     for bound in bounds {
-        (bound + 1..=most).rev().for_each(|total| ways[total] = &ways[total] - &ways[total - bound - 1]);
-        (1..=most).for_each(|total| ways[total] = &ways[total] + &ways[total - 1]);
+        for total in (bound + 1..=most).rev() {
+            ways[total] = &ways[total] - &ways[total - bound - 1];
+            spend(addition_work(&ways[total]))?;
+        }
+        for total in 1..=most {
+            ways[total] = &ways[total] + &ways[total - 1];
+            spend(addition_work(&ways[total]))?;
+        }
     }
-    ways
+    Ok(ways)
 }
 
 /// About C(`n`, `k`), at most `VAST`.

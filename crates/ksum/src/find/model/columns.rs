@@ -36,10 +36,15 @@ impl Packing {
         possible_sums: impl Fn(&Column) -> Sums,
     ) -> Option<(Column<'static>, Self)> {
         let count = |sums: &Sums| sums.end() - sums.start() + 1u8;
-        let (mut packed, possible) = (first.iter().collect::<Vec<_>>(), possible_sums(first));
-        let (mut base, mut offset) = (count(&possible), Integer::ZERO);
+        let mut packed = first.iter().collect::<Vec<_>>();
+        let possible = possible_sums(first);
+        let mut base = count(&possible);
+        let mut offset = Integer::ZERO;
         for Target { column, sums } in exact {
-            let own = Some(possible_sums(column)).filter(|own| own.contains(sums.start()))?;
+            let own = possible_sums(column);
+            if !own.contains(sums.start()) {
+                return None;
+            }
             packed.iter_mut().zip(column.iter()).for_each(|(packed, value)| *packed += value * &base);
             offset += sums.start() * &base;
             base *= count(&own);

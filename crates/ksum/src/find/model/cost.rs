@@ -5,6 +5,3 @@
 
 pub(crate) const MILLISECOND: f64 = 1e6;
 pub(crate) const SECOND: f64 = 1e9;
-
-/// A search that is expected to take longer needs a time limit.
-pub(crate) const HOPELESS: f64 = 3600.0 * SECOND;

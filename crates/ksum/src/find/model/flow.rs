@@ -27,3 +27,6 @@ impl From<Error> for Halt {
 }
 
 pub(crate) type Flow<T = ()> = Result<T, Halt>;
+
+/// Hears of work that was done, and fails if the search must stop.
+pub(crate) type Spend<'a> = &'a mut dyn FnMut(usize) -> Flow;

@@ -9,7 +9,8 @@ use super::columns::{Packing, Target};
 use super::flow::Flow;
 use super::items::{Group, Items, Sizes};
 use super::pairs::rows_with_partners;
-use super::question::{MAX_VALUES, Question};
+use super::question::Question;
+use super::rules::MAX_VALUES;
 use super::values::{Column, Resources, Sums};
 use crate::error::{Error, Stop};
 use crate::message::{Message, MessageKind, Setting};
@@ -49,7 +50,10 @@ impl<'a> Grouping<'a> {
         }
         let (least, most) = grouping.sizes.clone().into_inner();
         grouping.sizes = least..=most.min(grouping.items.len());
-        Ok(Some(grouping).filter(|grouping| !grouping.sizes.is_empty()))
+        if grouping.sizes.is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(grouping))
     }
 
     /// Settles what each row adds, and leaves the items empty.
@@ -59,7 +63,9 @@ impl<'a> Grouping<'a> {
         }
         let (exact, conditions): (Vec<_>, Vec<_>) =
             question.others.iter().partition(|other| other.is_exact());
-        let (mut column, mut packing, mut coefficients) = (question.column.borrowed(), None, None);
+        let mut column = question.column.borrowed();
+        let mut packing = None;
+        let mut coefficients = None;
         match question.coefficients.as_deref() {
             Some([factor, others @ ..])
                 if !question.options.distinct && others.iter().all(|other| other == factor) =>
@@ -69,11 +75,14 @@ impl<'a> Grouping<'a> {
             Some(given) => coefficients = Some(given.iter().rev().cloned().collect()),
             None if exact.is_empty() => {}
             None => {
-                let packed = Packing::new(&column, exact.into_iter(), |own| question.possible_sums_of(own))?;
-                (column, packing) = (packed.0, Some(packed.1));
+                let (packed, rule) =
+                    Packing::new(&column, exact.into_iter(), |own| question.possible_sums_of(own))?;
+                column = packed;
+                packing = Some(rule);
             }
         }
-        let (items, sizes) = (Items::default(), question.sizes.clone());
+        let items = Items::default();
+        let sizes = question.sizes.clone();
         Some(Grouping { items, column, packing, conditions, coefficients, sizes, complemented: false })
     }
 
@@ -93,8 +102,11 @@ impl<'a> Grouping<'a> {
     }
 
     fn compare(&self, one: u32, other: u32) -> Ordering {
-        let next = |order: Ordering, target: &&Target| order.then_with(|| target.column.compare(one, other));
-        self.conditions.iter().fold(self.column.compare(one, other), next)
+        let mut order = self.column.compare(one, other);
+        for target in &self.conditions {
+            order = order.then_with(|| target.column.compare(one, other));
+        }
+        order
     }
 
     /// Equal rows keep their order.
@@ -135,19 +147,23 @@ impl<'a> Grouping<'a> {
 
     /// Drops the sorted rows that overshoot or fall short whichever others join them.
     fn drop_unusable(&self, rows: &mut Vec<u32>, sums: &Sums) {
-        let (value, index) = (|&row: &u32| self.column.get(row as usize), |&row: &u32| row as usize);
-        let (fewest, most) = (self.sizes.start() - 1, self.sizes.end() - 1);
+        let value = |&row: &u32| self.column.get(row as usize);
+        let index = |&row: &u32| row as usize;
+        let fewest = self.sizes.start() - 1;
+        let most = self.sizes.end() - 1;
         let negative = rows.partition_point(|row| value(row) < Integer::ZERO);
         let lowest = self.column.sum(rows.iter().take(negative.clamp(fewest, most)).map(index));
         let highest =
             self.column.sum(rows.iter().rev().take((rows.len() - negative).clamp(fewest, most)).map(index));
-        let (least, greatest) = (sums.start() - highest, sums.end() - lowest);
+        let least = sums.start() - highest;
+        let greatest = sums.end() - lowest;
         rows.truncate(rows.partition_point(|row| value(row) <= greatest));
         rows.drain(..rows.partition_point(|row| value(row) < least));
     }
 
     fn group_sorted(&mut self, question: &Question, mut rows: Vec<u32>) -> Result<(), Error> {
-        let (n, (least, most)) = (rows.len(), self.sizes.clone().into_inner());
+        let n = rows.len();
+        let (least, most) = self.sizes.clone().into_inner();
         // A forced method must see the size that was asked for.
         let may_complement =
             question.quantities.is_none() && self.conditions.is_empty() && question.options.method.is_none();

@@ -14,7 +14,7 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 
 use super::binomial::{VAST, binomial, bounded_compositions, rough_tuples};
-use super::flow::Flow;
+use super::flow::{Flow, Spend};
 use super::values::Column;
 use crate::number::Integer;
 
@@ -100,7 +100,8 @@ impl Items {
     }
 
     pub(super) fn push(&mut self, rows: &[u32], copies: usize) {
-        let (start, first_row) = (self.positions as u32, self.rows.len() as u32);
+        let start = self.positions as u32;
+        let first_row = self.rows.len() as u32;
         self.groups.push(Group { start, copies: copies as u32, first_row, row_count: rows.len() as u32 });
         self.positions += copies;
         self.rows.extend(rows);
@@ -273,19 +274,29 @@ impl Items {
 
     /// From how many rows the copies of a group are chosen, if each choice is its own match.
     pub(crate) fn choices(&self, group: &Group) -> Option<usize> {
-        (self.weighted && group.row_count > 1).then_some(group.row_count as usize)
+        if self.weighted && group.row_count > 1 { Some(group.row_count as usize) } else { None }
     }
 
     /// The ways to take 0, 1, … copies of a group, unless they are the binomials of its `choices`.
-    pub(crate) fn compositions(&self, group: &Group) -> Option<&[Integer]> {
-        let all = self.compositions.get(&group.start).filter(|_| self.weighted)?;
-        Some(all.get_or_init(|| bounded_compositions(self.quantities_of(group), group.copies as usize)))
+    pub(crate) fn compositions(&self, group: &Group, spend: Spend) -> Flow<Option<&[Integer]>> {
+        let (true, Some(cache)) = (self.weighted, self.compositions.get(&group.start)) else {
+            return Ok(None);
+        };
+        if let Some(ways) = cache.get() {
+            return Ok(Some(ways));
+        }
+        // It is worked out outside the cell, since it can take long and must be able to stop.
+        let ways = bounded_compositions(self.quantities_of(group), group.copies as usize, spend)?;
+        Ok(Some(cache.get_or_init(|| ways)))
     }
 
     /// In how many ways so many copies can be taken from a group's rows.
-    pub(crate) fn ways(&self, group: &Group, taken: usize) -> Integer {
-        let Some(rows) = self.choices(group) else { return Integer::ONE };
-        self.compositions(group).map_or_else(|| binomial(rows, taken), |all| all[taken].clone())
+    pub(crate) fn ways(&self, group: &Group, taken: usize, spend: Spend) -> Flow<Integer> {
+        let Some(rows) = self.choices(group) else { return Ok(Integer::ONE) };
+        Ok(match self.compositions(group, spend)? {
+            Some(ways) => ways[taken].clone(),
+            None => binomial(rows, taken),
+        })
     }
 
     /// Whether some list of picks stands for several matches.
@@ -294,12 +305,14 @@ impl Items {
     }
 
     /// How many matches these picks stand for.
-    pub(crate) fn weight(&self, picks: &[u32]) -> Integer {
-        if !self.weighted {
-            return Integer::ONE;
+    pub(crate) fn weight(&self, picks: &[u32], spend: Spend) -> Flow<Integer> {
+        let mut weight = Integer::ONE;
+        if self.weighted {
+            for (group, taken) in self.runs(picks).filter(|(group, _)| group.row_count > 1) {
+                weight *= self.ways(group, taken, spend)?;
+            }
         }
-        let several = self.runs(picks).filter(|(group, _)| group.row_count > 1);
-        several.map(|(group, taken)| self.ways(group, taken)).product()
+        Ok(weight)
     }
 
     pub(crate) fn stands_for_several(&self, picks: &[u32]) -> bool {
@@ -341,7 +354,8 @@ impl Items {
     /// Moves the last `taken` places on to the group's next choice. If there is none, removes them.
     fn turn(&self, places: &mut Vec<usize>, group: &Group, taken: usize) -> bool {
         // `room` counts the uses of the rows from `counted` to the group's end.
-        let (mut counted, mut room) = (group.places().end, 0usize);
+        let mut counted = group.places().end;
+        let mut room = 0usize;
         for lifted in 1..=taken {
             let next = places.pop().expect("a place for each pick") + 1;
             while room < lifted && counted > next {

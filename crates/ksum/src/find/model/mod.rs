@@ -5,12 +5,15 @@
 //! are dropped, and equal rows form groups. `Reduced` lays the copies out as positions with small terms,
 //! and a `Query` adds the sums that match. So a method sees one question, whatever was asked.
 
+pub(crate) mod allocation;
 pub(crate) mod binomial;
 mod columns;
 pub(crate) mod cost;
+mod digest;
 mod flow;
 mod grouping;
 mod items;
+mod labels;
 mod merge;
 mod near_factor;
 mod options;
@@ -20,20 +23,26 @@ mod question;
 mod reduced;
 mod residues;
 mod result;
+mod rules;
 pub(crate) mod sample;
 mod spread;
+mod subtable;
 mod terms;
 mod values;
 
-pub(crate) use flow::{Flow, Halt};
+pub(crate) use digest::{mix, scheme};
+pub(crate) use flow::{Flow, Halt, Spend};
 pub(crate) use grouping::Grouping;
 pub(crate) use items::{Group, Items, Sizes};
-pub(crate) use options::Side;
-pub use options::{Also, FindMode, FindOptions, FindProgress};
+pub use merge::not_smallest;
+pub(crate) use merge::{KnownMatches, Rank};
+pub use options::{Also, FindMode, FindOptions, FindProgress, TargetSide};
 pub(crate) use question::Question;
 pub(crate) use reduced::{AnyTerms, Query, Reduced};
 pub use result::{FindResult, Match, ShardId};
+pub use rules::cannot_be_used_with;
 pub(crate) use spread::Spread;
+pub(crate) use subtable::Subtable;
 pub(crate) use terms::{Exact, Terms};
 pub use values::Values;
-pub(crate) use values::{Column, Resources, Sums};
+pub(crate) use values::{Resources, Sums};

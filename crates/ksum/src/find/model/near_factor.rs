@@ -5,9 +5,11 @@
 
 use dashu_base::Gcd;
 
+/// Their subsets are all listed, so this allows 1,024 residues.
 const MAX_EXCEPTIONS: usize = 10;
 /// Each guess at the factor is that of this many neighbouring values.
 const WITNESSES: usize = 4;
+/// How many such factors are tried. Both numbers are guesses.
 const GUESSES: usize = 16;
 
 pub(crate) struct NearFactor {
@@ -22,7 +24,10 @@ impl NearFactor {
         let guess = |start: usize| {
             let runs = values[start..].chunk_by(i128::eq).map(|run| run[0].unsigned_abs());
             let few: Vec<u128> = runs.filter(|&size| size > 0).take(WITNESSES).collect();
-            (few.len() == WITNESSES).then(|| few.iter().fold(few[0], |a, &b| a.gcd(b)))
+            if few.len() < WITNESSES {
+                return None;
+            }
+            few.into_iter().reduce(Gcd::gcd)
         };
         let guesses = (0..values.len()).step_by((values.len() / GUESSES).max(WITNESSES)).filter_map(guess);
         let exceptions = |modulus: i128| (1u32..).zip(values).filter(move |(_, value)| *value % modulus != 0);

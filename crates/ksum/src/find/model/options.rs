@@ -5,10 +5,9 @@ use std::ops::{Bound, RangeBounds, RangeInclusive};
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::error::Error;
+use super::labels::Labels;
 use crate::limits::Limits;
-use crate::message::{Message, MessageKind, Setting};
-use crate::number::{Number, Sign};
+use crate::number::Number;
 
 /// How far a search has come. A search takes its sizes in stages, smallest first.
 #[derive(Clone, Debug, PartialEq)]
@@ -69,7 +68,7 @@ impl Also {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tolerance {
-    amount: Number,
+    pub(super) amount: Number,
     is_relative: bool,
 }
 
@@ -81,34 +80,48 @@ impl Tolerance {
 
 /// On which side of the target the nearest total must lie.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) enum Side {
+pub enum TargetSide {
+    /// Above or below.
     #[default]
     Either,
+    /// Not above.
     AtMost,
+    /// Not below.
     AtLeast,
 }
 
 /// The question for [`find`](crate::find()) and its relatives. The default asks for any number of
 /// values whose sum is exactly zero.
+// The hidden fields and methods are for `ksum-request`, which describes a search and derives others from it.
 #[derive(Clone, Debug, Default)]
 pub struct FindOptions {
-    sizes: Option<(Bound<usize>, Bound<usize>)>,
-    pub(crate) target: Number,
-    pub(crate) side: Side,
+    #[doc(hidden)]
+    pub sizes: Option<(Bound<usize>, Bound<usize>)>,
+    #[doc(hidden)]
+    pub target: Number,
+    #[doc(hidden)]
+    pub side: TargetSide,
+    #[doc(hidden)]
+    pub coefficients: Option<Vec<Number>>,
+    #[doc(hidden)]
+    pub by: Option<Labels>,
+    #[doc(hidden)]
+    pub distinct: bool,
+    #[doc(hidden)]
+    pub any: bool,
+    #[doc(hidden)]
+    pub shard: Option<(u64, u64)>,
+    #[doc(hidden)]
+    pub limit: Option<u64>,
     pub(crate) tolerance: Tolerance,
-    pub(crate) coefficients: Option<Vec<Number>>,
     pub(crate) quantities: Option<Arc<[u64]>>,
     pub(crate) reuse: bool,
-    pub(crate) one_per: Option<Arc<[usize]>>,
+    pub(crate) one_per: Option<Labels>,
     pub(crate) also: Vec<Also>,
-    pub(crate) distinct: bool,
-    pub(crate) any: bool,
     /// Whether only a proved nearest total is wanted.
     pub(crate) is_hint: bool,
     pub(crate) method: Option<String>,
     pub(crate) seed: u64,
-    pub(crate) shard: Option<(u64, u64)>,
-    pub(crate) limit: Option<u64>,
     pub(crate) work_limit: Option<Duration>,
     pub(crate) limits: Limits,
     pub(crate) progress: Option<Listener>,
@@ -142,19 +155,22 @@ impl FindOptions {
 
     /// The sum to reach.
     pub fn target(mut self, target: impl Into<Number>) -> Self {
-        (self.target, self.side) = (target.into(), Side::Either);
+        self.target = target.into();
+        self.side = TargetSide::Either;
         self
     }
 
     /// In place of a target, for [`find_nearest`](crate::find_nearest): the largest total up to `limit`.
     pub fn at_most(mut self, limit: impl Into<Number>) -> Self {
-        (self.target, self.side) = (limit.into(), Side::AtMost);
+        self.target = limit.into();
+        self.side = TargetSide::AtMost;
         self
     }
 
     /// In place of a target, for [`find_nearest`](crate::find_nearest): the smallest total from `limit` up.
     pub fn at_least(mut self, limit: impl Into<Number>) -> Self {
-        (self.target, self.side) = (limit.into(), Side::AtLeast);
+        self.target = limit.into();
+        self.side = TargetSide::AtLeast;
         self
     }
 
@@ -192,7 +208,26 @@ impl FindOptions {
 
     /// Gives each row the label of its list. A match has exactly one row of each list, which fixes the size.
     pub fn one_per(mut self, lists: impl IntoIterator<Item = usize>) -> Self {
-        self.one_per = Some(lists.into_iter().collect());
+        self.one_per = Some(Labels::new(lists));
+        self
+    }
+
+    /// Gives each row a label, such as the number of its customer. All rows of a match have the same label.
+    ///
+    /// Each label's rows are searched alone, so [`FindOptions::distinct`] holds within a label, and a shard
+    /// takes whole labels. Of equally good matches, the one whose label comes first in the rows is given.
+    ///
+    /// ```
+    /// use ksum::{FindOptions, Number, find};
+    ///
+    /// let invoices = [40, 60, 25, 35, 40].map(Number::from);
+    /// let result = find(&invoices, &FindOptions::new().target(100).by([7, 8, 9, 9, 9]))?;
+    /// assert_eq!(result.solution.expect("a match").indices, [2, 3, 4]);
+    /// assert_eq!(result.unique, Some(true));
+    /// # Ok::<(), ksum::Error>(())
+    /// ```
+    pub fn by(mut self, labels: impl IntoIterator<Item = usize>) -> Self {
+        self.by = Some(Labels::new(labels));
         self
     }
 
@@ -267,8 +302,49 @@ impl FindOptions {
     }
 
     /// Whether a row may be used more than once.
-    pub(crate) fn repeats_rows(&self) -> bool {
+    #[doc(hidden)]
+    pub fn repeats_rows(&self) -> bool {
         self.reuse || self.quantities.is_some()
+    }
+
+    /// Whether a match must also make a total in another column.
+    #[doc(hidden)]
+    pub fn has_other_columns(&self) -> bool {
+        !self.also.is_empty()
+    }
+
+    /// The size of every match, if the coefficients or the lists fix it.
+    #[doc(hidden)]
+    pub fn fixed_size(&self) -> Option<usize> {
+        match (&self.coefficients, &self.one_per) {
+            (Some(coefficients), _) => Some(coefficients.len()),
+            (None, Some(lists)) if lists.count() > 0 => Some(lists.count()),
+            _ => None,
+        }
+    }
+
+    /// The sizes that were asked for. The range may be empty or start at 0, which the checks refuse.
+    #[doc(hidden)]
+    pub fn size_range(&self) -> RangeInclusive<usize> {
+        let (start, end) = self.sizes.unwrap_or((Bound::Unbounded, Bound::Unbounded));
+        let least = match start {
+            Bound::Included(k) => k,
+            Bound::Excluded(k) => k.saturating_add(1),
+            Bound::Unbounded => 1,
+        };
+        let most = match end {
+            Bound::Included(k) => k,
+            Bound::Excluded(k) => k.saturating_sub(1),
+            Bound::Unbounded => usize::MAX,
+        };
+        least..=most
+    }
+
+    /// The options of a short search that only adds to the answer of this one. It reports no progress, and
+    /// may use any method.
+    #[doc(hidden)]
+    pub fn for_follow_up(&self) -> Self {
+        FindOptions { method: None, progress: None, ..self.clone() }
     }
 
     /// The same question without what [`FindMode::Nearest`] has no use for.
@@ -283,96 +359,8 @@ impl FindOptions {
         }
     }
 
-    /// Checks what needs neither the values nor the methods, and gives the sizes that are allowed.
-    pub(crate) fn checked_sizes(&self, mode: FindMode) -> Result<RangeInclusive<usize>, Error> {
-        let invalid = |text: String| Err(Error::of(MessageKind::InvalidOption, text));
-        let mut tolerances =
-            std::iter::once(&self.tolerance).chain(self.also.iter().map(|also| &also.tolerance));
-        if let Some(tolerance) = tolerances.find(|tolerance| tolerance.amount.sign() == Sign::Negative) {
-            return invalid(format!("the tolerance must not be negative, but is {}", tolerance.amount));
-        }
-        if let Some((part, parts)) = self.shard.filter(|&(part, parts)| part == 0 || part > parts) {
-            return invalid(format!("there is no shard {part} of {parts}; shards are numbered from 1"));
-        }
-        match self.limit {
-            Some(0) if mode == FindMode::All => return invalid("the limit must be at least 1".into()),
-            Some(_) if mode != FindMode::All => {
-                return invalid("a limit has a meaning only when all matches are listed".into());
-            }
-            _ => {}
-        }
-        if mode == FindMode::Nearest && !self.tolerance.amount.is_zero() {
-            return invalid("a tolerance has no meaning for the nearest total".into());
-        }
-        self.check_conflicts(mode)?;
-        let (least, most) = self.size_bounds();
-        if least == 0 || most == 0 {
-            return invalid("k must be at least 1".into());
-        }
-        if least > most {
-            return invalid(format!("the range of sizes is empty: it runs from {least} to {most}"));
-        }
-        match self.coefficients.as_ref().map(Vec::len) {
-            None => Ok(least..=most),
-            Some(0) => invalid("there must be at least one coefficient".into()),
-            Some(k) if self.sizes.is_none() || (least, most) == (k, k) => Ok(k..=k),
-            Some(k) => invalid(format!("the coefficients fix k at {k}; leave k out")),
-        }
-    }
-
-    fn check_conflicts(&self, mode: FindMode) -> Result<(), Error> {
-        let coefficients = self.coefficients.is_some().then(|| Setting::named("coefficients"));
-        let quantity = self.quantities.is_some().then(|| Setting::named("quantity"));
-        let reuse = self.reuse.then(|| Setting::on("reuse"));
-        let one_per = self.one_per.is_some().then(|| Setting::named("one_per"));
-        let also = (!self.also.is_empty()).then(|| Setting::named("also"));
-        let any = self.any.then(|| Setting::on("any"));
-        let side = match self.side {
-            Side::Either => None,
-            Side::AtMost => Some(Setting::named("at_most")),
-            Side::AtLeast => Some(Setting::named("at_least")),
-        };
-        let every_match = match mode {
-            FindMode::All => Some(Setting::on("all")),
-            FindMode::Count => Some(Setting::on("count")),
-            FindMode::First | FindMode::Nearest => None,
-        };
-        let conflicts = [
-            (&coefficients, &quantity),
-            (&coefficients, &reuse),
-            (&coefficients, &one_per),
-            (&coefficients, &also),
-            (&one_per, &quantity),
-            (&one_per, &reuse),
-            (&quantity, &reuse),
-            (&any, &every_match),
-            (&side, &every_match),
-        ];
-        if let Some((first, second)) = conflicts.into_iter().find_map(|(a, b)| a.clone().zip(b.clone())) {
-            return Err(Error::from(Message::conflict(first, second)));
-        }
-        match side.filter(|_| mode == FindMode::First) {
-            Some(side) => Err(Error::from(
-                Message::of(MessageKind::InvalidOption, "")
-                    .then_setting(side)
-                    .then(" has a meaning only in a search for the nearest total"),
-            )),
-            None => Ok(()),
-        }
-    }
-
-    fn size_bounds(&self) -> (usize, usize) {
-        let (start, end) = self.sizes.unwrap_or((Bound::Unbounded, Bound::Unbounded));
-        let least = match start {
-            Bound::Included(k) => k,
-            Bound::Excluded(k) => k.saturating_add(1),
-            Bound::Unbounded => 1,
-        };
-        let most = match end {
-            Bound::Included(k) => k,
-            Bound::Excluded(k) => k.saturating_sub(1),
-            Bound::Unbounded => usize::MAX,
-        };
-        (least, most)
+    /// Lowers the limit on work to `work`, unless it is lower already.
+    pub(crate) fn cap_work(&mut self, work: Duration) {
+        self.work_limit = Some(self.work_limit.map_or(work, |limit| limit.min(work)));
     }
 }

@@ -7,10 +7,11 @@
 use super::values::{Resources, Sums};
 use crate::error::Stop;
 
-/// Fewer rows are sorted in no time.
+/// Fewer rows are sorted in no time. A guess.
 const FEWEST_ROWS: usize = 1 << 12;
+/// The size of the filter. A guess.
 const BITS_PER_ROW: usize = 8;
-/// The rows whose words are fetched together.
+/// The rows whose words are fetched together. A guess.
 const BATCH: usize = 64;
 
 /// The ascending rows that may be in a match of one or two values. `None` if it did not look.
@@ -69,7 +70,8 @@ impl Round<'_> {
             let (word, bits) = locate(value);
             filter[word] & bits == bits
         };
-        let (mut kept, mut batch) = (Vec::new(), [0; BATCH]);
+        let mut kept = Vec::new();
+        let mut batch = [0; BATCH];
         for stretch in self.resources.chunks(count) {
             let stretch = stretch?;
             for start in stretch.clone().step_by(BATCH) {

@@ -1,7 +1,7 @@
 //! Bounds how often each row can be in a match, so that quantities and reuse become finitely many copies.
 //!
 //! A positive value can be used only until it overshoots the target, even with every negative value of
-//! its column beside it. The same holds with the signs turned, and each column gives such a bound.
+//! its column beside it. The same holds with the signs reversed, and each column gives such a bound.
 
 use dashu_base::DivEuclid;
 
@@ -20,34 +20,40 @@ pub(crate) struct Quantity {
     pub(crate) of_value: u64,
 }
 
-/// `None` if each row may be used just once.
+/// How often each row can be used, for options that let rows repeat.
 pub(super) fn usable(
     options: &FindOptions,
     mode: FindMode,
     first: &Target,
     others: &[Target],
     sizes: &Sizes,
-) -> Result<Option<Vec<Quantity>>, Error> {
-    if !options.repeats_rows() {
-        return Ok(None);
-    }
+) -> Result<Vec<Quantity>, Error> {
     let given = options.quantities.as_deref();
-    let [first, others] = [std::slice::from_ref(first), others]
-        .map(|targets| targets.iter().map(|target| Room::new(target, given)).collect::<Vec<_>>());
-    let quantity = |row: usize| {
-        let by_first = match first[0].copies(row) {
-            own if mode != FindMode::Nearest => own,
-            // A copy beyond the first that overshoots only leads away, unless the size or a column needs it.
-            own => own
-                .filter(|_| others.iter().all(|room| room.target.column.get(row).is_zero()))
-                .map(|copies| copies.saturating_add(1).max(*sizes.start() as u64)),
+    let first_room = Room::new(first, given);
+    let other_rooms: Vec<Room> = others.iter().map(|target| Room::new(target, given)).collect();
+    let by_size = if *sizes.end() == usize::MAX { None } else { Some(*sizes.end() as u64) };
+    let mut quantities = Vec::with_capacity(first.column.len());
+    for row in 0..first.column.len() {
+        let mut by_first = first_room.copies(row);
+        // The nearest total may overshoot by one copy. More only lead away from the target, unless the least
+        // size or another column needs them.
+        if mode == FindMode::Nearest {
+            by_first = by_first.map(|copies| copies.saturating_add(1).max(*sizes.start() as u64));
+            if others.iter().any(|other| !other.column.get(row).is_zero()) {
+                by_first = None;
+            }
+        }
+        let bound =
+            other_rooms.iter().map(|room| room.copies(row)).chain([by_first, by_size]).flatten().min();
+        let of_value = match (bound, given) {
+            (Some(bound), _) => bound,
+            (None, Some(_)) => u64::MAX,
+            (None, None) => return Err(endless()),
         };
-        let by_size = Some(*sizes.end()).filter(|&most| most < usize::MAX).map(|most| most as u64);
-        let bound = others.iter().map(|room| room.copies(row)).chain([by_first, by_size]).flatten().min();
-        let of_value = bound.or(given.map(|_| u64::MAX)).ok_or_else(endless)?;
-        Ok(Quantity { usable: given.map_or(of_value, |given| given[row].min(of_value)), of_value })
-    };
-    (0..first[0].target.column.len()).map(quantity).collect::<Result<_, _>>().map(Some)
+        let usable = given.map_or(of_value, |given| given[row].min(of_value));
+        quantities.push(Quantity { usable, of_value });
+    }
+    Ok(quantities)
 }
 
 fn endless() -> Error {
@@ -75,7 +81,10 @@ impl<'a> Room<'a> {
     }
 
     fn copies(&self, row: usize) -> Option<u64> {
-        let value = Some(self.target.column.get(row)).filter(|value| !value.is_zero())?;
+        let value = self.target.column.get(row);
+        if value.is_zero() {
+            return None;
+        }
         let (room, step) = if value > Integer::ZERO { (&self.up, value) } else { (&self.down, -value) };
         Some(u64::try_from(room.as_ref()?.div_euclid(step).max(Integer::ZERO)).unwrap_or(u64::MAX))
     }

@@ -1,7 +1,5 @@
 //! The caller's question in integers, and the way back from rows to a match.
 
-use std::collections::BTreeMap;
-
 use dashu_base::DivEuclid;
 
 use super::columns::Target;
@@ -12,12 +10,9 @@ use super::quantities::{self, Quantity};
 use super::result::Match;
 use super::values::{Column, Resources, Sums, Values, places_of};
 use crate::error::Error;
-use crate::message::{Message, MessageKind, Setting};
+use crate::message::Setting;
 use crate::number::integer::to_integers;
 use crate::number::{Integer, Number};
-
-/// Rows and positions are stored in 32 bits.
-pub(super) const MAX_VALUES: usize = i32::MAX as usize;
 
 /// Each column over a common denominator. A sum in the first counts units of 1/`denominator`.
 pub(crate) struct Question<'a> {
@@ -44,16 +39,39 @@ impl<'a> Question<'a> {
         mode: FindMode,
         resources: Resources,
     ) -> Flow<Self> {
+        let mut question = Self::without_quantities(values, options, mode, resources)?;
+        if options.repeats_rows() {
+            let first = Target { column: question.column.borrowed(), sums: question.matching_sums() };
+            let usable = quantities::usable(options, mode, &first, &question.others, &question.sizes)?;
+            question.quantities = Some(usable);
+        }
+        Ok(question)
+    }
+
+    /// Leaves out how often each row can be used. That can be endless in a whole table, and yet finite in
+    /// each of its subtables.
+    pub(crate) fn without_quantities(
+        values: Values<'a>,
+        options: &'a FindOptions,
+        mode: FindMode,
+        resources: Resources,
+    ) -> Flow<Self> {
         let mut sizes = options.checked_sizes(mode)?;
-        check_lengths(values.len(), options)?;
-        let lists = options.one_per.as_deref().map(lists_of).filter(|lists| !lists.is_empty());
-        if let Some(k) = lists.as_ref().map(Vec::len) {
+        options.check_lengths(values.len())?;
+        let mut lists = None;
+        if let (Some(labels), Some(k)) = (&options.one_per, options.fixed_size()) {
             if !sizes.contains(&k) {
-                let text = format!("there are {k} lists, so a match has {k} values; leave out ");
-                let message = Message::of(MessageKind::InvalidOption, text).then_setting(Setting::named("k"));
+                let message = crate::message!(
+                    InvalidOption,
+                    "there are {} lists, so a match has {} values; leave out {}",
+                    k,
+                    k,
+                    Setting::named("k")
+                );
                 return Err(Error::from(message).into());
             }
             sizes = k..=k;
+            lists = Some(labels.rows_by_label());
         }
         let (column, mut denominator) = values.scaled(resources)?;
         let mut coefficients = None;
@@ -62,15 +80,13 @@ impl<'a> Question<'a> {
             coefficients = Some(integers);
             denominator *= common;
         }
-        let (mut others, mut other_denominators) = (Vec::new(), Vec::new());
+        let mut others = Vec::new();
+        let mut other_denominators = Vec::new();
         for also in &options.also {
             let (column, denominator) = Values::from(&also.values[..]).scaled(resources)?;
             others.push(Target { column, sums: sums_within(&also.target, &also.tolerance, &denominator) });
             other_denominators.push(denominator);
         }
-        let sums = sums_within(&options.target, &options.tolerance, &denominator);
-        let first = Target { column: column.borrowed(), sums };
-        let quantities = quantities::usable(options, mode, &first, &others, &sizes)?;
         Ok(Question {
             values,
             options,
@@ -81,7 +97,7 @@ impl<'a> Question<'a> {
             sizes,
             others,
             other_denominators,
-            quantities,
+            quantities: None,
             lists,
         })
     }
@@ -152,11 +168,11 @@ impl<'a> Question<'a> {
             written(target.column.sum(rows.iter().copied()), denominator, places)
         });
         let also = also.collect();
-        let counts = self.quantities.is_some().then(|| {
-            let counts = rows.chunk_by(usize::eq).map(|run| run.len() as u64).collect();
+        let mut counts = None;
+        if self.quantities.is_some() {
+            counts = Some(rows.chunk_by(usize::eq).map(|run| run.len() as u64).collect());
             rows.dedup();
-            counts
-        });
+        }
         Match { indices: rows, sum, counts, also }
     }
 }
@@ -174,31 +190,4 @@ fn sums_within(target: &Number, tolerance: &Tolerance, denominator: &Integer) ->
     let tolerance = tolerance.around(target);
     let floor = |number: Number| (number.numerator() * denominator).div_euclid(number.denominator());
     -floor(&tolerance - target)..=floor(target + &tolerance)
-}
-
-fn check_lengths(rows: usize, options: &FindOptions) -> Result<(), Error> {
-    if rows > MAX_VALUES {
-        let text = format!("{rows} values are past the limit of {MAX_VALUES}");
-        return Err(Error::of(MessageKind::TooManyValues, text));
-    }
-    let quantities = options.quantities.iter().map(|all| ("quantity", all.len()));
-    let lists = options.one_per.iter().map(|all| ("one_per", all.len()));
-    let others = options.also.iter().map(|also| ("also", also.values.len()));
-    match quantities.chain(lists).chain(others).find(|&(_, length)| length != rows) {
-        Some((name, length)) => Err(Error::from(
-            Message::of(MessageKind::UnequalLengths, format!("there are {rows} values, but "))
-                .then_setting(Setting::named(name))
-                .then(format!(" has {length}")),
-        )),
-        None => Ok(()),
-    }
-}
-
-/// In the order of their first rows, so that the labels themselves do not matter.
-fn lists_of(labels: &[usize]) -> Vec<Vec<u32>> {
-    let mut by_label: BTreeMap<usize, Vec<u32>> = BTreeMap::new();
-    (0..).zip(labels).for_each(|(row, &label)| by_label.entry(label).or_default().push(row));
-    let mut lists: Vec<Vec<u32>> = by_label.into_values().collect();
-    lists.sort_unstable_by_key(|rows| rows[0]);
-    lists
 }

@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use dashu_base::{DivEuclid, Gcd};
 
+use super::allocation::check_available;
 use super::columns::{Condition, Packing};
 use super::flow::{Flow, Halt};
 use super::grouping::Grouping;
@@ -20,9 +21,9 @@ use crate::words::format_bytes;
 
 /// Sums of under 2^31 terms of this many bits leave `i128` room for a few more additions.
 const NARROW_BITS: usize = 90;
-/// A group and a row, and a row's share of what it took to sort them.
+/// A group and a row, and a row's share of what it took to sort them. An estimate from their sizes.
 const BYTES_PER_ROW: u64 = 24;
-/// Fewer coefficients or copies than so many for each row take no more than the caller's own values.
+/// Fewer coefficients or copies than so many for each row take no more than the caller's own values. A guess.
 const FREE_ENTRIES_PER_ROW: usize = 8;
 
 pub(crate) enum AnyTerms {
@@ -55,10 +56,12 @@ impl Reduced {
     /// Makes the terms small: a single size lets all values move by their median, and a common factor goes.
     pub(crate) fn new(grouping: Grouping, resources: Resources) -> Flow<Self> {
         let bytes = checked_bytes(&grouping, resources.memory)?;
+        check_available(bytes as f64)?;
         let Grouping { mut items, column, packing, conditions, mut coefficients, sizes, complemented } =
             grouping;
         items.lay_out();
-        let (n, k) = (items.len(), *sizes.end());
+        let n = items.len();
+        let k = *sizes.end();
         let base = if *sizes.start() == k { column.get(items.row_at(n / 2)) } else { Integer::ZERO };
         let mut origin = &base * coefficients.as_ref().map_or(Integer::from(k), |all| all.iter().sum());
         if complemented {
@@ -73,9 +76,10 @@ impl Reduced {
                     * coefficients.as_deref_mut().map_or(Integer::ONE, take_common_factor);
                 let bits = widest(&values) + coefficients.as_deref().map_or(0, widest);
                 let narrow = |wide: Vec<Integer>| wide.iter().map(to_narrow).collect();
-                let terms = match bits <= NARROW_BITS {
-                    true => AnyTerms::Narrow(Terms::new(&items, narrow(values), coefficients.map(narrow))),
-                    false => AnyTerms::Wide(Terms::new(&items, values, coefficients)),
+                let terms = if bits <= NARROW_BITS {
+                    AnyTerms::Narrow(Terms::new(&items, narrow(values), coefficients.map(narrow)))
+                } else {
+                    AnyTerms::Wide(Terms::new(&items, values, coefficients))
                 };
                 (terms, unit, bits)
             }
@@ -267,7 +271,7 @@ impl Query<'_> {
     }
 }
 
-/// The terms, their unit and their bits, without a detour through long integers.
+/// The terms, their unit and their bits, without going through long integers.
 fn small_terms(
     items: &Items,
     by_row: &[i64],
@@ -291,7 +295,9 @@ fn small_terms(
 
 /// About what the items and terms will take. Many coefficients or copies must fit the memory budget.
 fn checked_bytes(grouping: &Grouping, memory: u64) -> Result<u64, Error> {
-    let (n, k, rows) = (grouping.items.len(), *grouping.sizes.end(), grouping.items.rows().len());
+    let n = grouping.items.len();
+    let k = *grouping.sizes.end();
+    let rows = grouping.items.rows().len();
     let bits = grouping.coefficients.as_deref().map_or(0, widest)
         + if let Column::Wide(values) = &grouping.column { widest(values) } else { 64 };
     let term_bytes = if bits <= NARROW_BITS { 16 } else { 32 + bits as u64 / 8 };
@@ -305,7 +311,8 @@ fn checked_bytes(grouping: &Grouping, memory: u64) -> Result<u64, Error> {
         None if n / FREE_ENTRIES_PER_ROW > rows => format!("the {n} possible uses of the rows"),
         _ => return Ok(bytes),
     };
-    let (needed, limit) = (bytes as f64, memory as f64);
+    let needed = bytes as f64;
+    let limit = memory as f64;
     let text = format!("{what} take {}; the memory budget is {}", format_bytes(needed), format_bytes(limit));
     let message = Message::of(MessageKind::TooLarge, text).with_estimate(Estimate::Bytes { needed, limit });
     Err(Error::from(message.with_remedy("allow more with", Setting::named("memory"))))

@@ -55,7 +55,8 @@ fn residue(value: i128, modulus: usize) -> usize {
 
 /// Pairs with equal residues, less what chance may add, as a multiple of those expected.
 fn crowding(sample: &[i64], modulus: usize) -> f64 {
-    let (mut seen, mut equal) = ([0u32; MAX_MODULUS], 0);
+    let mut seen = [0u32; MAX_MODULUS];
+    let mut equal = 0;
     for &value in sample {
         let earlier = &mut seen[residue(value.into(), modulus)];
         equal += *earlier;
@@ -66,7 +67,8 @@ fn crowding(sample: &[i64], modulus: usize) -> f64 {
 }
 
 fn fill(values: &[i128], modulus: usize, rows: usize) -> Vec<u32> {
-    let (mut since, mut reached) = (vec![u32::MAX; rows * modulus], vec![0u128; rows]);
+    let mut since = vec![u32::MAX; rows * modulus];
+    let mut reached = vec![0u128; rows];
     (since[0], reached[0]) = (0, 1);
     let all = u128::MAX >> (MAX_MODULUS - modulus);
     // Additions commute, so a residue that once adds nothing never will again.

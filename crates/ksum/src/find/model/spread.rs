@@ -24,7 +24,8 @@ pub(crate) struct Spread {
 impl Spread {
     pub(crate) fn new(reduced: &Reduced) -> Self {
         let by_slot = sorted_sample(reduced, |slot, position| reduced.term(slot, position));
-        let (lowest, taken) = (&by_slot[0], by_slot[0].len());
+        let lowest = &by_slot[0];
+        let taken = by_slot[0].len();
         let groups = reduced.items.groups_in(&reduced.items.slot_positions(0)).len();
         let gap = (&lowest[3 * taken / 4] - &lowest[taken / 4]) * 2 / groups;
         let conditions = reduced.conditions.iter().map(|condition| {
@@ -84,7 +85,8 @@ impl Spread {
 
 /// As many terms of each slot, in ascending order.
 fn sorted_sample(reduced: &Reduced, term: impl Fn(usize, usize) -> Integer) -> Vec<Vec<Integer>> {
-    let (items, slots) = (&reduced.items, reduced.unlike_slots());
+    let items = &reduced.items;
+    let slots = reduced.unlike_slots();
     let taken = (4096 / slots).clamp(4, 256).min(items.groups().len());
     let of_slot = |slot| {
         let groups = items.groups_in(&items.slot_positions(slot));
@@ -129,7 +131,8 @@ struct NormalCurve {
 impl NormalCurve {
     /// From each slot's sorted terms, without so many `outliers` at either end.
     fn new(by_slot: &[Vec<Integer>], outliers: usize) -> Self {
-        let (taken, kept) = (by_slot[0].len(), by_slot[0].len() - 2 * outliers);
+        let taken = by_slot[0].len();
+        let kept = by_slot[0].len() - 2 * outliers;
         let cores = by_slot.iter().map(|terms| &terms[outliers..][..kept]);
         let bits = cores.clone().map(|terms| bit_length(&(&terms[kept - 1] - &terms[0]))).max().unwrap_or(0);
         let share = kept as f64 / taken as f64;
@@ -153,7 +156,8 @@ impl NormalCurve {
 
     /// The curve's greatest height between the two `ends`, from 0 to 1, and its width.
     fn at(&self, items: &Items, ends: [&Integer; 2], size: usize) -> (f64, f64) {
-        let (k, n) = (size as f64, items.len() as f64);
+        let k = size as f64;
+        let n = items.len() as f64;
         let (center, mean, variance) = match items.is_sorted() {
             true => (&self.center * size, k * self.mean, k * (n - k + 1.0) / n * self.variance),
             false => (self.center.clone(), self.mean, self.variance),
@@ -172,7 +176,10 @@ impl NormalCurve {
                 let (height, width) = self.at(query.items(), [&query.low, &query.high], size);
                 if width > 0.0 { query.items().tuples(size) * height / width } else { 0.0 }
             });
-        let (mantissa, exponent) = float_parts((density > 1.0 / VAST).then(|| 1.0 / density)?);
+        if density <= 1.0 / VAST {
+            return None;
+        }
+        let (mantissa, exponent) = float_parts(1.0 / density);
         let shift = self.bits as i64 + i64::from(exponent);
         Some(Integer::from(mantissa) << shift.max(0) as usize >> (-shift).max(0) as usize)
     }

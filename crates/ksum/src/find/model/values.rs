@@ -15,7 +15,7 @@ use crate::number::{Integer, Notation, Number};
 /// The sums that match.
 pub(crate) type Sums = RangeInclusive<Integer>;
 
-/// The rows that are prepared between two looks at the clock.
+/// The rows that are prepared between two checks of the time limit. A guess at a few milliseconds' worth.
 const ROWS_PER_CHECK: usize = 1 << 18;
 
 /// The values to search. Machine integers are searched where they lie, without a copy.
@@ -30,25 +30,40 @@ const ROWS_PER_CHECK: usize = 1 << 18;
 /// # Ok::<(), ksum::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug)]
-pub struct Values<'a>(Source<'a>);
+pub struct Values<'a>(Representation<'a>);
 
 #[derive(Clone, Copy, Debug)]
-enum Source<'a> {
+enum Representation<'a> {
     Numbers(&'a [Number]),
     Decimals(&'a [i64], u32),
+}
+
+/// A copy of some of the values.
+pub(super) enum OwnedValues {
+    Numbers(Vec<Number>),
+    Decimals(Vec<i64>, u32),
+}
+
+impl OwnedValues {
+    pub(super) fn as_values(&self) -> Values<'_> {
+        match self {
+            OwnedValues::Numbers(numbers) => numbers.into(),
+            OwnedValues::Decimals(digits, places) => Values::decimals(digits, *places),
+        }
+    }
 }
 
 impl<'a> Values<'a> {
     /// Each of `digits` divided by 10^`places`: cents have two places.
     pub fn decimals(digits: &'a [i64], places: u32) -> Self {
-        Values(Source::Decimals(digits, places))
+        Values(Representation::Decimals(digits, places))
     }
 
     /// How many values there are.
     pub fn len(&self) -> usize {
         match self.0 {
-            Source::Numbers(numbers) => numbers.len(),
-            Source::Decimals(digits, _) => digits.len(),
+            Representation::Numbers(numbers) => numbers.len(),
+            Representation::Decimals(digits, _) => digits.len(),
         }
     }
 
@@ -57,21 +72,33 @@ impl<'a> Values<'a> {
         self.len() == 0
     }
 
+    pub(super) fn select(&self, rows: &[u32]) -> OwnedValues {
+        let rows = rows.iter().map(|&row| row as usize);
+        match self.0 {
+            Representation::Numbers(numbers) => {
+                OwnedValues::Numbers(rows.map(|row| numbers[row].clone()).collect())
+            }
+            Representation::Decimals(digits, places) => {
+                OwnedValues::Decimals(rows.map(|row| digits[row]).collect(), places)
+            }
+        }
+    }
+
     /// The digits after the point of this row, unless it is written as a fraction.
     pub(super) fn places(&self, row: usize) -> Option<u32> {
         match self.0 {
-            Source::Numbers(numbers) => places_of(&numbers[row]),
-            Source::Decimals(_, places) => Some(places),
+            Representation::Numbers(numbers) => places_of(&numbers[row]),
+            Representation::Decimals(_, places) => Some(places),
         }
     }
 
     /// The values times a common denominator, and that denominator.
     pub(super) fn scaled(&self, resources: Resources) -> Flow<(Column<'a>, Integer)> {
         match self.0 {
-            Source::Decimals(digits, places) => {
+            Representation::Decimals(digits, places) => {
                 Ok((Column::Small(digits.into()), Integer::from(10).pow(places as usize)))
             }
-            Source::Numbers(numbers) => Ok(match scaled_in_words(numbers, resources)? {
+            Representation::Numbers(numbers) => Ok(match scaled_in_words(numbers, resources)? {
                 Some((values, denominator)) => (Column::Small(values.into()), denominator.into()),
                 None => {
                     let (values, denominator) = to_integers(numbers, resources.memory)?;
@@ -135,8 +162,8 @@ macro_rules! values_from {
         }
     };
 }
-values_from!(Number, Source::Numbers);
-values_from!(i64, |digits| Source::Decimals(digits, 0));
+values_from!(Number, Representation::Numbers);
+values_from!(i64, |digits| Representation::Decimals(digits, 0));
 
 /// What preparing a question may use.
 #[derive(Clone, Copy)]
@@ -147,7 +174,7 @@ pub(crate) struct Resources<'a> {
 }
 
 impl Resources<'_> {
-    /// The rows below `count` in stretches, with a look at the clock between them.
+    /// The rows below `count` in chunks, with a check of the time limit between them.
     pub(super) fn chunks(&self, count: usize) -> impl Iterator<Item = Result<Range<usize>, Stop>> {
         (0..count).step_by(ROWS_PER_CHECK).map(move |start| {
             if start > 0 {
@@ -158,7 +185,7 @@ impl Resources<'_> {
     }
 
     /// A long list is split at its median first, so that the clock is read now and then.
-    pub(super) fn sort<T>(
+    pub(crate) fn sort<T>(
         &self,
         list: &mut [T],
         order: impl Fn(&T, &T) -> Ordering + Copy,
@@ -168,9 +195,11 @@ impl Resources<'_> {
             return Ok(());
         }
         let (lower, _, upper) = list.select_nth_unstable_by(list.len() / 2, order);
-        [lower, upper]
-            .into_iter()
-            .try_for_each(|half| self.watch.check().and_then(|()| self.sort(half, order)))
+        for half in [lower, upper] {
+            self.watch.check()?;
+            self.sort(half, order)?;
+        }
+        Ok(())
     }
 }
 

@@ -4,17 +4,12 @@ use std::ops::ControlFlow;
 
 use rustc_hash::FxHashSet;
 
-use super::setup::{ending, is_refusal, with_search};
+use super::setup::{ending, is_refusal, with_scheduler};
 use crate::error::Error;
 use crate::find::execute::Context;
-use crate::find::model::cost::HOPELESS;
 use crate::find::model::{FindResult, Flow, Halt, Match, Question, Reduced, Sums};
-use crate::find::schedule::{Goal, Search};
-
-/// After a stop, this many more matches that were already found are still handed over.
-const MATCHES_AFTER_STOP: usize = 32;
-/// Heuristics repeat themselves, so they serve only listings that are short enough to remember.
-const MOST_REMEMBERED: u64 = 100_000;
+use crate::find::policy::{HOPELESS, MATCHES_AFTER_STOP, MOST_REMEMBERED_MATCHES};
+use crate::find::schedule::{Goal, PassOptions, Scheduler, gave_up};
 
 pub(crate) fn all(
     context: &Context,
@@ -22,19 +17,20 @@ pub(crate) fn all(
     each: &mut dyn FnMut(Match) -> ControlFlow<()>,
 ) -> Result<FindResult, Error> {
     let mut listing = Listing { context, question, each, count: 0, late: 0, seen: None };
-    let outcome = with_search(context, question, |search, sums| {
+    let outcome = with_scheduler(context, question, |scheduler, sums| {
         let limit = question.options.limit;
         let goal = Goal::List(limit.map_or(f64::INFINITY, |limit| limit as f64));
-        let is_short = limit.is_some_and(|limit| limit <= MOST_REMEMBERED);
-        match search.can_only_guess() || is_short && search.outlook(sums, goal) > HOPELESS {
-            true => listing.with_guesses(search, sums, goal),
-            false => listing.exhaustively(search, sums, goal),
+        let is_short = limit.is_some_and(|limit| limit <= MOST_REMEMBERED_MATCHES);
+        if scheduler.can_only_guess() || (is_short && scheduler.outlook(sums, goal) > HOPELESS) {
+            listing.with_guesses(scheduler, sums, goal)
+        } else {
+            listing.exhaustively(scheduler, sums, goal.into())
         }
     });
     let result = ending(outcome)?;
     Ok(FindResult {
         found: listing.count > 0,
-        count: result.complete.then(|| listing.count.into()),
+        count: if result.complete { Some(listing.count.into()) } else { None },
         ..result
     })
 }
@@ -51,26 +47,29 @@ struct Listing<'a> {
 }
 
 impl Listing<'_> {
-    fn exhaustively(&mut self, search: &mut Search, sums: &Sums, goal: Goal) -> Flow {
-        let reduced = search.reduced;
-        search.run(sums, reduced.sizes.clone(), goal, &mut |picks, _| self.hand_over(reduced, picks))
+    fn exhaustively(&mut self, scheduler: &mut Scheduler, sums: &Sums, options: PassOptions) -> Flow {
+        let reduced = scheduler.reduced;
+        scheduler.run(sums, reduced.sizes.clone(), options, &mut |picks, _| self.hand_over(reduced, picks))
     }
 
     /// For a hopeless search: the matches that are cheap to list, then those of heuristics for as long as
     /// new ones come, and with a time limit the exhaustive search after all.
-    fn with_guesses(&mut self, search: &mut Search, sums: &Sums, goal: Goal) -> Flow {
-        let (reduced, may_refuse) = (search.reduced, std::mem::replace(&mut search.may_refuse, true));
+    fn with_guesses(&mut self, scheduler: &mut Scheduler, sums: &Sums, goal: Goal) -> Flow {
+        let reduced = scheduler.reduced;
         self.seen = Some(FxHashSet::default());
-        let refusal = match search.can_only_guess() {
-            true => search.gave_up().into(),
-            false => match self.exhaustively(search, sums, goal) {
+        let refusal = if scheduler.can_only_guess() {
+            gave_up(self.context.options).into()
+        } else {
+            match self.exhaustively(scheduler, sums, PassOptions { refuses_if_hopeless: true, ..goal.into() })
+            {
                 Err(halt) if is_refusal(&halt) || matches!(halt, Halt::OverBudget) => halt,
                 outcome => return outcome,
-            },
+            }
         };
         loop {
-            let (count_before, mut outcome) = (self.count, Ok(()));
-            search.guess(sums, &mut |picks| {
+            let count_before = self.count;
+            let mut outcome = Ok(());
+            scheduler.guess(sums, &mut |picks| {
                 outcome = self.hand_over(reduced, picks);
                 outcome.is_ok()
             })?;
@@ -79,12 +78,10 @@ impl Listing<'_> {
                 break;
             }
         }
-        search.may_refuse = may_refuse;
-        if may_refuse || search.can_only_guess() {
-            Err(refusal)
-        } else {
-            self.exhaustively(search, sums, goal)
+        if self.context.time_limit.is_none() || scheduler.can_only_guess() {
+            return Err(refusal);
         }
+        self.exhaustively(scheduler, sums, goal.into())
     }
 
     fn hand_over(&mut self, reduced: &Reduced, picks: &[u32]) -> Flow {
@@ -97,10 +94,13 @@ impl Listing<'_> {
             if (self.each)(found).is_break() || Some(self.count) == self.question.options.limit {
                 return Err(Halt::Enough);
             }
-            self.context.check().or_else(|stop| {
+            if let Err(stop) = self.context.check() {
                 self.late += 1;
-                if self.late > MATCHES_AFTER_STOP { Err(stop.into()) } else { Ok(()) }
-            })
+                if self.late > MATCHES_AFTER_STOP {
+                    return Err(stop.into());
+                }
+            }
+            Ok(())
         })
     }
 }

@@ -5,7 +5,6 @@ use crate::error::Error;
 use crate::find::execute::Context;
 use crate::find::methods::Coins;
 use crate::find::model::{FindResult, Flow, Grouping, Question};
-use crate::find::schedule::Goal;
 use crate::number::Integer;
 
 pub(crate) fn count(context: &Context, question: &Question) -> Result<FindResult, Error> {
@@ -20,7 +19,8 @@ pub(crate) fn count(context: &Context, question: &Question) -> Result<FindResult
     let zeros_alone =
         if question.matching_sums().contains(&Integer::ZERO) { &ways - 1 } else { Integer::ZERO };
     let count = count * ways + zeros_alone;
-    Ok(FindResult { found: !count.is_zero(), count: result.complete.then_some(count), ..result })
+    let found = !count.is_zero();
+    Ok(FindResult { found, count: if result.complete { Some(count) } else { None }, ..result })
 }
 
 /// After a halt, `count` has the matches that were counted until then.
@@ -36,10 +36,8 @@ fn count_among(
         *count = ways;
         return Ok(());
     }
-    with_grouping(context, question, grouping, |search| {
-        search.shard_for(&sums);
-        let outcome = search.run(&sums, search.reduced.sizes.clone(), Goal::Count, &mut |_, _| Ok(()));
-        *count = std::mem::take(&mut search.count);
-        outcome
+    with_grouping(context, question, grouping, |scheduler| {
+        scheduler.shard_for(&sums);
+        scheduler.count(&sums, count)
     })
 }

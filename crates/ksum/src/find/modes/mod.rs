@@ -1,5 +1,5 @@
 //! What a search gives: one match, all of them, their number, or the nearest total. Each mode runs one or
-//! more passes of a `Search`, and turns what they found and proved into a result.
+//! more passes of a `Scheduler`, and turns what they found and proved into a result.
 
 mod all;
 mod count;

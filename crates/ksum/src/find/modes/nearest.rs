@@ -8,45 +8,33 @@
 use dashu_base::{Abs, DivRemEuclid};
 
 use super::setup::{ending, is_refusal, with_grouping};
-use super::smallest::{Smallest, unproved_size};
+use super::smallest::{SmallestMatch, unproved_size};
 use crate::error::Error;
 use crate::find::execute::Context;
-use crate::find::model::cost::{HOPELESS, MILLISECOND};
-use crate::find::model::{FindResult, Flow, Grouping, Halt, Question, Reduced, Side, Sums};
-use crate::find::schedule::{Goal, Search};
+use crate::find::model::{FindResult, Flow, Grouping, Halt, Question, Rank, Reduced, Sums, TargetSide};
+use crate::find::policy::{
+    DOUBTFUL_PROOF_SHARE, EMPTY_ROUNDS_OF_A_SHARD, EXPECTED_TOTALS, FIRST_GROWTH_BITS, FIRST_IMPROVER_SHARE,
+    HOPELESS, LAST_IMPROVER_WORK, LEAST_FIRST_IMPROVER_WORK, MOST_FIRST_IMPROVER_WORK, MOST_LISTED_TOTALS,
+    WORTH_SHARDS,
+};
+use crate::find::schedule::{Goal, PassOptions, Scheduler, first_into};
 use crate::message::{Message, MessageKind, Setting};
 use crate::number::Integer;
 use crate::number::integer::bit_length;
 
-/// How many matches the first tolerance should hold, and how many are listed before it shrinks.
-const EXPECTED_MATCHES: u64 = 8;
-const MOST_LISTED: usize = 256;
-/// The improver's first run gets this share of the proof's estimate, if that lies between these amounts.
-const FIRST_RUN_SHARE: f64 = 1.0 / 32.0;
-const SHORTEST_RUN: f64 = 0.5 * MILLISECOND;
-const LONGEST_FIRST_RUN: f64 = 20.0 * MILLISECOND;
-/// What the improver gets before a refusal.
-const LAST_RUN: f64 = 500.0 * MILLISECOND;
-/// A proof that should outlast the time limit gets this share of it, as estimates are often far too high.
-const DOUBTFUL_PROOF_SHARE: f64 = 1.0 / 4.0;
-/// Each shard does the whole of a search that takes less.
-const WORTH_SHARDS: f64 = 20.0 * MILLISECOND;
-/// A shard goes on with the whole search after so many tolerances that held none of its totals.
-const EMPTY_ROUNDS_OF_A_SHARD: usize = 2;
-
 /// The target in quarters of a unit. Rounding it to an odd quarter, unless it is a whole or half unit,
 /// leaves all whole sums in the same order of distance.
-struct Target {
+struct ScaledTarget {
     quarters: Integer,
-    side: Side,
+    side: TargetSide,
 }
 
-impl Target {
+impl ScaledTarget {
     fn new(question: &Question) -> Self {
         let target = &question.options.target;
         let (halves, rest) =
             (target.numerator() * &question.denominator * 2u8).div_rem_euclid(target.denominator());
-        Target { quarters: halves * 2 + u8::from(!rest.is_zero()), side: question.options.side }
+        ScaledTarget { quarters: halves * 2 + u8::from(!rest.is_zero()), side: question.options.side }
     }
 
     fn distance(&self, sum: &Integer) -> Integer {
@@ -55,8 +43,8 @@ impl Target {
 
     /// The sums on an allowed side whose quarters lie from `low` to `high` above the target.
     fn between(&self, low: Integer, high: Integer) -> Sums {
-        let low = if self.side == Side::AtLeast { low.max(Integer::ZERO) } else { low };
-        let high = if self.side == Side::AtMost { high.min(Integer::ZERO) } else { high };
+        let low = if self.side == TargetSide::AtLeast { low.max(Integer::ZERO) } else { low };
+        let high = if self.side == TargetSide::AtMost { high.min(Integer::ZERO) } else { high };
         (&self.quarters + low + 3u8) >> 2..=(&self.quarters + high) >> 2
     }
 
@@ -70,7 +58,7 @@ impl Target {
 }
 
 pub(crate) fn nearest(context: &Context, question: &Question) -> Result<FindResult, Error> {
-    let target = Target::new(question);
+    let target = ScaledTarget::new(question);
     let plain = plain_candidate(question, &target);
     let ceiling = match &plain {
         Some(rows) => target.distance(&question.sum(rows)),
@@ -79,58 +67,50 @@ pub(crate) fn nearest(context: &Context, question: &Question) -> Result<FindResu
             target.distance(sums.start()).max(target.distance(sums.end()))
         }
     };
-    let (mut rows, mut is_smallest, mut warning) = (plain, false, None);
+    let mut rows = plain;
     let grouping = Grouping::new(question, &target.within(&ceiling), |_| true, context.resources);
+    let mut search = NearestSearch::new(&target, ceiling);
     let outcome = grouping.and_then(|grouping| {
         let Some(grouping) = grouping else { return Ok(()) };
-        with_grouping(context, question, grouping, |search| {
-            let mut hunt = NearestSearch::new(&target, ceiling);
-            let outcome = hunt.run(search);
+        with_grouping(context, question, grouping, |scheduler| {
+            let outcome = search.run(scheduler);
             // It is at least as near as the plain candidate.
-            rows = hunt.best.map(|best| search.reduced.first_rows(&best.picks)).or(rows.take());
-            (is_smallest, warning) = (hunt.is_smallest, hunt.warning);
+            if let Some(best) = &search.best {
+                rows = Some(scheduler.reduced.first_rows(&best.picks));
+            }
             outcome
         })
     });
     let solution = rows.map(|rows| question.to_match(rows));
     let gap = solution.as_ref().map(|found| &found.sum - &question.options.target);
-    let result = ending(outcome).map_err(|error| match (error, solution.as_ref().zip(gap.as_ref())) {
-        (Error::Refused(message), Some((found, gap))) => {
+    let mut result = match (ending(outcome), &solution, &gap) {
+        (Err(Error::Refused(message)), Some(found), Some(gap)) => {
             let best =
                 format!("the nearest total found is {} (gap {gap}), but to prove it nearest, ", found.sum);
-            Error::from(message.prefixed(best).with_candidates([found.sum.to_string()]))
+            return Err(message.prefixed(best).with_candidates([found.sum.to_string()]).into());
         }
-        (error, _) => error,
-    })?;
-    let (complete, smallest) =
-        (result.complete && warning.is_none(), (is_smallest && gap.is_some()).then_some(true));
+        (result, ..) => result?,
+    };
+    result.complete &= search.warning.is_none();
+    if search.is_smallest && solution.is_some() {
+        result.smallest = Some(true);
+    }
     let found = gap.as_ref().is_some_and(|gap| gap.is_zero());
-    Ok(FindResult { found, complete, solution, gap, smallest, warning, ..result })
+    Ok(FindResult { found, solution, gap, warning: search.warning, ..result })
 }
 
-/// Rows that make an allowed total, if some are plain to see. They bound the distance.
-fn plain_candidate(question: &Question, target: &Target) -> Option<Vec<usize>> {
-    let (size, is_allowed) = (*question.sizes.start(), |rows: &[usize]| target.allows(&question.sum(rows)));
+/// Rows that make an allowed total, if some can be had without a search. They bound the distance.
+fn plain_candidate(question: &Question, target: &ScaledTarget) -> Option<Vec<usize>> {
+    if !question.others.is_empty() {
+        return None;
+    }
+    let size = *question.sizes.start();
     let usable =
         |row: usize| question.quantities.as_ref().map_or(1, |all| all[row].usable.min(size as u64) as usize);
     let mut rows: Vec<usize> = match &question.lists {
-        _ if !question.others.is_empty() => return None,
         Some(lists) => lists.iter().map(|rows| rows[0] as usize).collect(),
         None if size == 1 => {
-            // Only the two neighbours of the target need their distance worked out.
-            let (floor, mut below, mut above) = (&target.quarters >> 2usize, None, None);
-            for (sum, row) in
-                (0..question.len()).filter(|&row| usable(row) > 0).map(|row| (question.sum(&[row]), row))
-            {
-                match sum <= floor {
-                    true if below.as_ref().is_none_or(|(best, _)| sum > *best) => below = Some((sum, row)),
-                    false if above.as_ref().is_none_or(|(best, _)| sum < *best) => above = Some((sum, row)),
-                    _ => {}
-                }
-            }
-            let allowed =
-                below.into_iter().chain(above).map(|(_, row)| row).filter(|&row| is_allowed(&[row]));
-            vec![allowed.min_by_key(|&row| target.distance(&question.sum(&[row])))?]
+            vec![nearest_row(question, target, (0..question.len()).filter(|&row| usable(row) > 0))?]
         }
         None if size > question.len() => return None,
         None => {
@@ -138,17 +118,40 @@ fn plain_candidate(question: &Question, target: &Target) -> Option<Vec<usize>> {
         }
     };
     rows.sort_unstable();
-    Some(rows).filter(|rows| rows.len() == size && is_allowed(rows))
+    if rows.len() == size && target.allows(&question.sum(&rows)) { Some(rows) } else { None }
 }
 
-/// Orders as the answer does: by distance, then size, then sum.
+/// The one of these rows that is nearest to the target, on an allowed side.
+fn nearest_row(
+    question: &Question,
+    target: &ScaledTarget,
+    rows: impl Iterator<Item = usize>,
+) -> Option<usize> {
+    // Only the two neighbours of the target need their distance worked out.
+    let floor = &target.quarters >> 2usize;
+    let mut below: Option<(Integer, usize)> = None;
+    let mut above: Option<(Integer, usize)> = None;
+    for row in rows {
+        let sum = question.sum(&[row]);
+        if sum <= floor {
+            if below.as_ref().is_none_or(|(best, _)| sum > *best) {
+                below = Some((sum, row));
+            }
+        } else if above.as_ref().is_none_or(|(best, _)| sum < *best) {
+            above = Some((sum, row));
+        }
+    }
+    let allowed = below.into_iter().chain(above).filter(|(sum, _)| target.allows(sum));
+    allowed.min_by_key(|(sum, _)| target.distance(sum)).map(|(_, row)| row)
+}
+
 struct Candidate {
-    rank: (Integer, usize, Integer),
+    rank: Rank<Integer>,
     picks: Vec<u32>,
 }
 
 struct NearestSearch<'a> {
-    target: &'a Target,
+    target: &'a ScaledTarget,
     best: Option<Candidate>,
     /// No total is nearer than `floor`, and none that is farther than `ceiling` matters.
     floor: Integer,
@@ -158,10 +161,12 @@ struct NearestSearch<'a> {
     warning: Option<Message>,
     /// Whether the improver has been given the time that a proof would not have enough of.
     has_run_long: bool,
+    /// Whether a shard has turned to searching the whole.
+    ignores_shard: bool,
 }
 
 impl<'a> NearestSearch<'a> {
-    fn new(target: &'a Target, ceiling: Integer) -> Self {
+    fn new(target: &'a ScaledTarget, ceiling: Integer) -> Self {
         NearestSearch {
             target,
             best: None,
@@ -170,37 +175,42 @@ impl<'a> NearestSearch<'a> {
             is_smallest: false,
             warning: None,
             has_run_long: false,
+            ignores_shard: false,
         }
     }
 
-    fn run(&mut self, search: &mut Search) -> Flow {
-        let (context, reduced) = (search.context, search.reduced);
-        if search.can_only_guess() {
-            return self.by_improver_alone(search);
+    fn run(&mut self, scheduler: &mut Scheduler) -> Flow {
+        let Scheduler { context, reduced, .. } = *scheduler;
+        if scheduler.can_only_guess() {
+            return self.by_improver_alone(scheduler);
         }
         let unit = reduced.unit() * 4;
-        let spacing = reduced.query(&self.target.within(&unit)).map(|query| search.spread.spacing(&query));
-        let sides = if self.target.side == Side::Either { 2 } else { 1 };
-        let mut tolerance = spacing.unwrap_or_default() * &unit * (EXPECTED_MATCHES / sides);
+        let spacing =
+            reduced.query(&self.target.within(&unit)).map(|query| scheduler.spread().spacing(&query));
+        let sides = if self.target.side == TargetSide::Either { 2 } else { 1 };
+        let mut tolerance = spacing.unwrap_or_default() * &unit * (EXPECTED_TOTALS / sides);
         if let Some((_, shards)) = context.options.true_shard() {
             tolerance *= shards;
-            search.shard_for(&self.target.within((&tolerance).min(&self.ceiling).max(&unit)));
+            scheduler.shard_for(&self.target.within((&tolerance).min(&self.ceiling).max(&unit)));
         }
-        match self.narrow(search, tolerance) {
+        match self.narrow(scheduler, tolerance) {
             Err(halt) if is_refusal(&halt) => {
-                self.improve(search, LAST_RUN)?;
+                self.improve(scheduler, LAST_IMPROVER_WORK)?;
                 if !self.is_nearest(reduced) {
                     return Err(halt);
                 }
             }
             outcome => outcome?,
         }
-        self.break_ties(search)
+        self.break_ties(scheduler)
     }
 
-    fn by_improver_alone(&mut self, search: &mut Search) -> Flow {
-        self.improve(search, if search.context.time_limit.is_some() { f64::INFINITY } else { LAST_RUN })?;
-        if !(search.context.options.any && self.is_nearest(search.reduced)) {
+    fn by_improver_alone(&mut self, scheduler: &mut Scheduler) -> Flow {
+        self.improve(
+            scheduler,
+            if scheduler.context.time_limit.is_some() { f64::INFINITY } else { LAST_IMPROVER_WORK },
+        )?;
+        if !(scheduler.context.options.any && self.is_nearest(scheduler.reduced)) {
             let warning = Message::of(
                 MessageKind::NotProved,
                 "a nearer or smaller choice may exist, as this method proves nothing",
@@ -210,28 +220,27 @@ impl<'a> NearestSearch<'a> {
         Ok(())
     }
 
-    fn improve(&mut self, search: &mut Search, work: f64) -> Flow {
-        let (reduced, sums) = (search.reduced, self.target.within(&self.ceiling));
-        if self.is_nearest(reduced) || search.context.options.is_hint {
+    fn improve(&mut self, scheduler: &mut Scheduler, work: f64) -> Flow {
+        let reduced = scheduler.reduced;
+        let sums = self.target.within(&self.ceiling);
+        if self.is_nearest(reduced) || scheduler.context.options.is_hint {
             return Ok(());
         }
         let aim = (&self.target.quarters + 2u8) >> 2usize;
-        let outcome = search.improve(&sums, &aim, work, &mut |picks| {
+        let outcome = scheduler.improve(&sums, &aim, work, &mut |picks| {
             self.offer(reduced, picks);
             !self.is_nearest(reduced)
         });
-        if outcome? { Ok(()) } else { search.within(work, |search| self.improve_by_guesses(search)) }
+        if outcome? { Ok(()) } else { scheduler.within(work, |scheduler| self.improve_by_guesses(scheduler)) }
     }
 
     /// Where no improver applies, heuristics look for a match within ever smaller tolerances.
-    fn improve_by_guesses(&mut self, search: &mut Search) -> Flow {
-        let reduced = search.reduced;
+    fn improve_by_guesses(&mut self, scheduler: &mut Scheduler) -> Flow {
+        let reduced = scheduler.reduced;
         while !self.is_nearest(reduced) {
             let tolerance = &self.ceiling >> usize::from(self.best.is_some());
             let mut found = None;
-            search.guess(&self.target.within(&tolerance), &mut |picks| {
-                found.replace(picks.to_vec()).is_some()
-            })?;
+            scheduler.guess(&self.target.within(&tolerance), &mut first_into(&mut found))?;
             let Some(picks) = found else { break };
             self.offer(reduced, &picks);
         }
@@ -247,35 +256,43 @@ impl<'a> NearestSearch<'a> {
     /// Keeps the picks if they are the best so far.
     fn offer(&mut self, reduced: &Reduced, picks: &[u32]) {
         let sum = reduced.callers_sum(picks);
-        let rank = (self.target.distance(&sum), picks.len(), sum);
+        let rank = Rank::of_total(self.target.distance(&sum), picks.len(), sum);
         if self.best.as_ref().is_none_or(|best| rank < best.rank) {
-            self.ceiling = rank.0.clone();
+            self.ceiling = rank.distance.clone();
             self.best = Some(Candidate { rank, picks: picks.to_vec() });
         }
     }
 
     /// Raises the floor and lowers the ceiling until they meet.
-    fn narrow(&mut self, search: &mut Search, mut tolerance: Integer) -> Flow {
-        let shards = search.context.options.true_shard().map_or(1.0, |(_, shards)| shards as f64);
-        let (mut growth, mut just_below, mut empty_rounds, mut has_improved) = (4, false, 0, false);
+    fn narrow(&mut self, scheduler: &mut Scheduler, mut tolerance: Integer) -> Flow {
+        let shards = scheduler.context.options.true_shard().map_or(1.0, |(_, shards)| shards as f64);
+        let mut growth = FIRST_GROWTH_BITS;
+        let mut just_below = false;
+        let mut empty_rounds = 0;
+        let mut has_improved = false;
         while self.floor < self.ceiling {
             tolerance = tolerance.clamp(self.floor.clone(), &self.ceiling - 1);
             // Each round has its own estimate: residues may rule out every size at one tolerance only.
-            let whole = search.outlook(&self.target.within(&tolerance), Goal::List(MOST_LISTED as f64));
+            let whole =
+                scheduler.outlook(&self.target.within(&tolerance), Goal::List(MOST_LISTED_TOTALS as f64));
             // A shard's own nearest total may be far harder to find than that of the whole, which serves too.
-            search.keeps_to_shard =
+            let keeps_to_shard =
                 whole > WORTH_SHARDS && (empty_rounds < EMPTY_ROUNDS_OF_A_SHARD || whole > HOPELESS);
-            let outlook = if search.keeps_to_shard { whole / shards } else { whole };
-            if FIRST_RUN_SHARE * outlook >= SHORTEST_RUN && !std::mem::replace(&mut has_improved, true) {
-                self.improve(search, LONGEST_FIRST_RUN.min(FIRST_RUN_SHARE * outlook))?;
+            self.ignores_shard = !keeps_to_shard;
+            let outlook = if keeps_to_shard { whole / shards } else { whole };
+            let improver_work = FIRST_IMPROVER_SHARE * outlook;
+            if !has_improved && improver_work >= LEAST_FIRST_IMPROVER_WORK {
+                has_improved = true;
+                self.improve(scheduler, improver_work.min(MOST_FIRST_IMPROVER_WORK))?;
                 continue;
             }
-            let Some(listed_all) = self.round(search, &tolerance, outlook)? else { continue };
+            let Some(listed_all) = self.round(scheduler, &tolerance, outlook)? else { continue };
             if listed_all && self.ceiling <= tolerance {
-                (self.floor, self.is_smallest) = (self.ceiling.clone(), true);
+                self.floor = self.ceiling.clone();
+                self.is_smallest = true;
             } else if listed_all {
                 self.floor = &tolerance + 1;
-                empty_rounds += usize::from(search.keeps_to_shard);
+                empty_rounds += usize::from(keeps_to_shard);
             }
             // Trying just below the best ends the search when many totals tie; halving bounds the steps.
             just_below = !listed_all && !just_below;
@@ -293,33 +310,38 @@ impl<'a> NearestSearch<'a> {
     /// Lists the totals within the tolerance, and says whether it saw them all. If that should outlast the
     /// caller's limit, it gets only a share of the limit. When that is used up, the improver has its long run
     /// instead, and the result is `None`.
-    fn round(&mut self, search: &mut Search, tolerance: &Integer, outlook: f64) -> Flow<Option<bool>> {
-        let context = search.context;
+    fn round(&mut self, scheduler: &mut Scheduler, tolerance: &Integer, outlook: f64) -> Flow<Option<bool>> {
+        let context = scheduler.context;
         let reach =
             context.time_limit.map(|time| time * context.threads.count() as f64).or(context.work_limit);
         // A hint is of no use without its proof.
         let is_doubtful = Some(outlook) > reach && !context.options.is_hint && !self.has_run_long;
-        let Some(limit) = context.time_limit.or(context.work_limit).filter(|_| is_doubtful) else {
-            return self.list_within(search, tolerance).map(Some);
+        let (true, Some(limit)) = (is_doubtful, context.time_limit.or(context.work_limit)) else {
+            return self.list_within(scheduler, tolerance).map(Some);
         };
         let share = DOUBTFUL_PROOF_SHARE * limit;
-        match search.within(share - context.work_done(), |search| self.list_within(search, tolerance)) {
+        match scheduler
+            .within(share - context.work_done(), |scheduler| self.list_within(scheduler, tolerance))
+        {
             Err(Halt::OverBudget) => self.has_run_long = true,
             outcome => return outcome.map(Some),
         }
         // A proof that is not far out of reach may still come in time.
         let work = if Some(DOUBTFUL_PROOF_SHARE * outlook) < reach { share } else { f64::INFINITY };
-        self.improve(search, work).map(|()| None)
+        self.improve(scheduler, work).map(|()| None)
     }
 
     /// Whether it saw every match. An exact hit ends it, so heuristics may look for that.
-    fn list_within(&mut self, search: &mut Search, tolerance: &Integer) -> Flow<bool> {
-        let (reduced, sums, mut listed) = (search.reduced, self.target.within(tolerance), 0);
-        let goal = if tolerance.is_zero() { Goal::Any } else { Goal::List(MOST_LISTED as f64) };
-        let outcome = search.run(&sums, reduced.sizes.clone(), goal, &mut |picks, _| {
+    fn list_within(&mut self, scheduler: &mut Scheduler, tolerance: &Integer) -> Flow<bool> {
+        let reduced = scheduler.reduced;
+        let sums = self.target.within(tolerance);
+        let mut listed = 0;
+        let goal = if tolerance.is_zero() { Goal::Any } else { Goal::List(MOST_LISTED_TOTALS as f64) };
+        let options = PassOptions { ignores_shard: self.ignores_shard, ..goal.into() };
+        let outcome = scheduler.run(&sums, reduced.sizes.clone(), options, &mut |picks, _| {
             self.offer(reduced, picks);
             listed += 1;
-            if self.ceiling.is_zero() || listed == MOST_LISTED { Err(Halt::Enough) } else { Ok(()) }
+            if self.ceiling.is_zero() || listed == MOST_LISTED_TOTALS { Err(Halt::Enough) } else { Ok(()) }
         });
         match outcome {
             Err(Halt::Enough) => Ok(false),
@@ -329,26 +351,33 @@ impl<'a> NearestSearch<'a> {
 
     /// Settles the ties among the totals at the ceiling, when none is nearer. If that is hopeless, the total
     /// in hand stands, with a warning.
-    fn break_ties(&mut self, search: &mut Search) -> Flow {
-        let (reduced, any) = (search.reduced, search.context.options.any);
+    fn break_ties(&mut self, scheduler: &mut Scheduler) -> Flow {
+        let reduced = scheduler.reduced;
+        let any = scheduler.context.options.any;
         let offsets = [-&self.ceiling, self.ceiling.clone()];
         for offset in offsets.into_iter().take(if self.ceiling.is_zero() { 1 } else { 2 }) {
-            if self.is_smallest || any && self.best.is_some() {
+            if self.is_smallest || (any && self.best.is_some()) {
                 return Ok(());
             }
             let sums = self.target.between(offset.clone(), offset);
             // Among totals of one size the lower wins, and that was searched first.
             let most = self.best.as_ref().map_or(*reduced.sizes.end(), |best| {
-                best.picks.len() - usize::from(best.rank.2 <= *sums.start())
+                best.picks.len() - usize::from(best.rank.sum <= *sums.start())
             });
-            search.has_match = self.best.is_some();
-            search.may_refuse |= search.has_match;
-            let mut smallest = Smallest::default();
-            let outcome = smallest.search(search, &sums, most, if any { Goal::Any } else { Goal::Smallest });
-            smallest.picks.iter().for_each(|picks| self.offer(reduced, picks));
-            match outcome.as_ref().err().and_then(unproved_size).filter(|_| self.best.is_some()) {
-                Some(warning) => self.warning = Some(warning),
-                None => outcome?,
+            let options = PassOptions {
+                goal: if any { Goal::Any } else { Goal::Smallest },
+                refuses_if_hopeless: self.best.is_some(),
+                ignores_shard: self.ignores_shard,
+                has_match: self.best.is_some(),
+            };
+            let mut smallest = SmallestMatch::default();
+            let outcome = smallest.search(scheduler, &sums, most, options);
+            if let Some(picks) = &smallest.picks {
+                self.offer(reduced, picks);
+            }
+            match outcome.as_ref().err().and_then(unproved_size) {
+                Some(warning) if self.best.is_some() => self.warning = Some(warning),
+                _ => outcome?,
             }
         }
         self.is_smallest = !any && self.warning.is_none();

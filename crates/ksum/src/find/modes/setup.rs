@@ -3,12 +3,8 @@
 use crate::error::{Error, Stop};
 use crate::find::execute::Context;
 use crate::find::model::{FindResult, Flow, Grouping, Halt, Question, Reduced, Sums};
-use crate::find::schedule::Search;
-
-/// Scaling, sorting and laying out one position.
-const SETUP_WORK_PER_POSITION: f64 = 150.0;
-/// Sampling the values, and looking for patterns in their residues.
-const SETUP_WORK: f64 = 30_000.0;
+use crate::find::policy::{SETUP_WORK, SETUP_WORK_PER_POSITION};
+use crate::find::schedule::Scheduler;
 
 /// A result that says how a search ended. Only `Ok` is complete.
 pub(crate) fn ending(outcome: Flow) -> Result<FindResult, Error> {
@@ -22,17 +18,17 @@ pub(crate) fn ending(outcome: Flow) -> Result<FindResult, Error> {
     Ok(FindResult { stop, ..FindResult::default() })
 }
 
-/// Does `work` on the search for the question's own sums. If no rows can have them, there is nothing to do.
-pub(super) fn with_search(
+/// Does `work` with a scheduler for the question's own sums. If no rows can have them, there is nothing to do.
+pub(super) fn with_scheduler(
     context: &Context,
     question: &Question,
-    work: impl FnOnce(&mut Search, &Sums) -> Flow,
+    work: impl FnOnce(&mut Scheduler, &Sums) -> Flow,
 ) -> Flow {
     let sums = question.matching_sums();
     let Some(grouping) = Grouping::new(question, &sums, |_| true, context.resources)? else { return Ok(()) };
-    with_grouping(context, question, grouping, |search| {
-        search.shard_for(&sums);
-        work(search, &sums)
+    with_grouping(context, question, grouping, |scheduler| {
+        scheduler.shard_for(&sums);
+        work(scheduler, &sums)
     })
 }
 
@@ -40,11 +36,11 @@ pub(super) fn with_grouping(
     context: &Context,
     question: &Question,
     grouping: Grouping,
-    work: impl FnOnce(&mut Search) -> Flow,
+    work: impl FnOnce(&mut Scheduler) -> Flow,
 ) -> Flow {
     let reduced = Reduced::new(grouping, context.resources)?;
     context.add_work(SETUP_WORK + SETUP_WORK_PER_POSITION * reduced.items.len() as f64);
-    work(&mut Search::new(context, &reduced, question.mode)?)
+    work(&mut Scheduler::new(context, &reduced, question.mode)?)
 }
 
 pub(super) fn is_refusal(halt: &Halt) -> bool {

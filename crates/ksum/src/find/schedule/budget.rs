@@ -1,48 +1,28 @@
-//! How much work a pass may do. Every limit on work is in this file.
+//! How much work a pass may do. The constants are in `policy`.
 
 use super::planner::{Goal, Planner};
-use crate::find::execute::Patience;
+use crate::find::execute::OverrunLimits;
 use crate::find::methods::Walk;
-use crate::find::model::cost::{HOPELESS, MILLISECOND, SECOND};
-
-/// What a hopeless search may spend on its small sizes, and any stage on a trial.
-const ALLOWANCE: f64 = 400.0 * MILLISECOND;
-/// What the walk may spend on a hopeless stage where nothing suggests that it will get anywhere.
-const LONG_SHOT: f64 = 100.0 * MILLISECOND;
-/// Matches that come at least this often are worth waiting for.
-const LONGEST_WAIT: f64 = 2.0 * SECOND;
-/// A dense search waits this many times as long as a match is expected to take.
-const DENSE_WAITS: f64 = 30.0;
-/// A trial gets this share of its stage's estimate.
-const TRIAL_SHARE: f64 = 1.0 / 32.0;
-/// A heuristic gets this many times its estimate, and a little more for estimates that are near zero.
-const GUESS_FACTOR: f64 = 10.0;
-const GUESS_EXTRA: f64 = MILLISECOND;
-/// The least and the most that a heuristic may spend before a refusal.
-const SHORTEST_LAST_GUESS: f64 = SECOND;
-const LONGEST_GUESS: f64 = 20.0 * SECOND;
-/// Once a hopeless search has a match: what it may still spend on its trials, and on smaller guesses.
-const PROOF_ALLOWANCE: f64 = 3.0 * SECOND;
-const IMPROVEMENT_ALLOWANCE: f64 = 150.0 * MILLISECOND;
-/// A method has run far past its estimate when it has done this many times as much.
-const OVERRUN_FACTOR: f64 = 4.0;
-/// A revised estimate is trusted enough to refuse a search only after this much work.
-const WORK_BEFORE_LATE_REFUSAL: f64 = 20.0 * SECOND;
+use crate::find::policy::{
+    ESTIMATE_MARGIN, HEURISTIC_FACTOR, HOPELESS, HOPELESS_TRIAL_WORK, LEAST_LAST_HEURISTIC_WORK,
+    LONGEST_WAIT_FOR_A_MATCH, MOST_HEURISTIC_WORK, OVERRUN_FACTOR, SIZE_PROOF_WORK, SMALL_SIZES_WORK,
+    SMALLER_MATCH_WORK, TRIAL_SHARE, WAITS_BEFORE_REFUSAL, WAITS_FOR_A_REFUTATION, WORK_BEFORE_LATE_REFUSAL,
+};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Policy {
+enum BudgetKind {
     /// A fixed amount of work. When it is used up, the pass ends without a refusal.
     Fixed,
     /// The whole search is hopeless, so only cheap or promising stages run.
-    Frugal,
+    Hopeless,
     /// Any stage runs that is not hopeless.
-    Open,
+    Feasible,
     /// The caller has set a time limit, so every stage runs.
     Timed,
 }
 
 pub(super) struct WorkBudget {
-    policy: Policy,
+    kind: BudgetKind,
     left: f64,
     /// Whether the values lie so close that the walk meets matches all the time, if there are any.
     dense: bool,
@@ -52,28 +32,34 @@ pub(super) struct WorkBudget {
 
 impl WorkBudget {
     pub(super) fn fixed(work: f64) -> Self {
-        WorkBudget { policy: Policy::Fixed, left: work, dense: false, for_improvement: None }
+        WorkBudget { kind: BudgetKind::Fixed, left: work, dense: false, for_improvement: None }
     }
 
     /// `outlook` is the cost of the whole search.
     pub(super) fn new(planner: &Planner, may_refuse: bool, outlook: f64) -> Self {
         let per_match = Walk::work_per_match(planner.query, planner.spread);
-        let dense = planner.goal != Goal::Count && per_match <= LONGEST_WAIT;
-        let policy = match may_refuse {
-            false => Policy::Timed,
-            true if outlook > HOPELESS => Policy::Frugal,
-            true => Policy::Open,
+        let dense = planner.goal != Goal::Count && per_match <= LONGEST_WAIT_FOR_A_MATCH;
+        let kind = if !may_refuse {
+            BudgetKind::Timed
+        } else if outlook > HOPELESS {
+            BudgetKind::Hopeless
+        } else {
+            BudgetKind::Feasible
         };
         WorkBudget {
-            policy,
-            left: if dense { ALLOWANCE.max(DENSE_WAITS * per_match) } else { ALLOWANCE },
+            kind,
+            left: if dense {
+                SMALL_SIZES_WORK.max(WAITS_BEFORE_REFUSAL * per_match)
+            } else {
+                SMALL_SIZES_WORK
+            },
             dense,
             for_improvement: None,
         }
     }
 
     pub(super) fn is_fixed(&self) -> bool {
-        self.policy == Policy::Fixed
+        self.kind == BudgetKind::Fixed
     }
 
     pub(super) fn is_used_up(&self) -> bool {
@@ -81,18 +67,20 @@ impl WorkBudget {
     }
 
     pub(super) fn spend(&mut self, work: f64) {
-        if matches!(self.policy, Policy::Fixed | Policy::Frugal) {
+        if matches!(self.kind, BudgetKind::Fixed | BudgetKind::Hopeless) {
             self.left -= work;
         }
     }
 
     /// Whether work of this cost may run, given how many matches it is expected to list.
     pub(super) fn affords(&self, cost: f64, matches: f64) -> bool {
-        match self.policy {
-            Policy::Fixed => cost <= self.left,
-            Policy::Frugal => cost <= self.left || cost <= HOPELESS.min(LONGEST_WAIT * matches),
-            Policy::Open => cost <= HOPELESS,
-            Policy::Timed => true,
+        match self.kind {
+            BudgetKind::Fixed => cost <= self.left,
+            BudgetKind::Hopeless => {
+                cost <= self.left || cost <= HOPELESS.min(LONGEST_WAIT_FOR_A_MATCH * matches)
+            }
+            BudgetKind::Feasible => cost <= HOPELESS,
+            BudgetKind::Timed => true,
         }
     }
 
@@ -103,11 +91,11 @@ impl WorkBudget {
 
     /// What to do if a stage runs past its `cost`, or past the part of it that it was `expected` to need.
     /// Another method could do it for `fallback`.
-    pub(super) fn patience(&self, cost: f64, expected: f64, fallback: f64) -> Patience {
-        let far_past = OVERRUN_FACTOR * cost + MILLISECOND;
-        let may_refuse = matches!(self.policy, Policy::Frugal | Policy::Open);
-        Patience {
-            revise_after: if expected < cost { expected + MILLISECOND } else { far_past },
+    pub(super) fn overrun_limits(&self, cost: f64, expected: f64, fallback: f64) -> OverrunLimits {
+        let far_past = OVERRUN_FACTOR * cost + ESTIMATE_MARGIN;
+        let may_refuse = matches!(self.kind, BudgetKind::Hopeless | BudgetKind::Feasible);
+        OverrunLimits {
+            revise_after: if expected < cost { expected + ESTIMATE_MARGIN } else { far_past },
             refuse_after: if may_refuse { far_past.max(WORK_BEFORE_LATE_REFUSAL) } else { f64::INFINITY },
             // Switching once the run has cost as much as the other method at most doubles the work.
             switch_after: fallback,
@@ -116,43 +104,43 @@ impl WorkBudget {
 
     /// Whether a proof that nothing matches may run, at this cost.
     pub(super) fn affords_refutation(&self, cost: f64) -> bool {
-        self.affords(cost, if self.dense { 10.0 } else { 0.0 })
+        self.affords(cost, if self.dense { WAITS_FOR_A_REFUTATION } else { 0.0 })
     }
 
     /// What the walk may spend before a stage's own method runs at this `cost`, or instead of it.
     pub(super) fn trial(&self, cost: f64, affordable: bool) -> f64 {
-        match self.policy {
-            Policy::Timed if self.dense && cost > HOPELESS => f64::INFINITY,
-            Policy::Fixed => (TRIAL_SHARE * cost).min(self.left / 2.0),
+        match self.kind {
+            BudgetKind::Timed if self.dense && cost > HOPELESS => f64::INFINITY,
+            BudgetKind::Fixed => (TRIAL_SHARE * cost).min(self.left / 2.0),
             // Earlier stages may have used up the budget, but a dense search depends on its trials.
-            _ if affordable => (TRIAL_SHARE * cost).min(self.left.max(ALLOWANCE)),
-            _ if self.dense => self.left.max(ALLOWANCE),
-            _ => self.left.min(LONG_SHOT),
+            _ if affordable => (TRIAL_SHARE * cost).min(self.left.max(SMALL_SIZES_WORK)),
+            _ if self.dense => self.left.max(SMALL_SIZES_WORK),
+            _ => self.left.min(HOPELESS_TRIAL_WORK),
         }
     }
 
     /// From now on the search has a match to give, so all that it can gain is a smaller one.
     pub(super) fn note_match(&mut self) {
         if self.for_improvement.is_none() {
-            self.for_improvement = Some(IMPROVEMENT_ALLOWANCE);
-            if self.policy == Policy::Frugal {
-                self.left = self.left.min(PROOF_ALLOWANCE);
+            self.for_improvement = Some(SMALLER_MATCH_WORK);
+            if self.kind == BudgetKind::Hopeless {
+                self.left = self.left.min(SIZE_PROOF_WORK);
             }
         }
     }
 
     /// What a heuristic with this estimate may spend, if it is worth running. It competes with exhaustive
-    /// work of cost `rival`. A `leap` tries to gain more than the least improvement.
-    pub(super) fn guess(&self, cost: f64, rival: f64, is_leap: bool) -> Option<f64> {
-        let most = match (self.policy, self.for_improvement) {
-            (Policy::Fixed, _) => self.left / 2.0,
-            (Policy::Frugal | Policy::Open, Some(left)) => left,
-            (Policy::Frugal | Policy::Open, None) => LONGEST_GUESS,
-            (Policy::Timed, _) if is_leap => IMPROVEMENT_ALLOWANCE,
-            (Policy::Timed, _) => f64::INFINITY,
+    /// work of cost `rival`. It `skips_sizes` if it tries to save more than one value.
+    pub(super) fn guess(&self, cost: f64, rival: f64, skips_sizes: bool) -> Option<f64> {
+        let most = match (self.kind, self.for_improvement) {
+            (BudgetKind::Fixed, _) => self.left / 2.0,
+            (BudgetKind::Hopeless | BudgetKind::Feasible, Some(left)) => left,
+            (BudgetKind::Hopeless | BudgetKind::Feasible, None) => MOST_HEURISTIC_WORK,
+            (BudgetKind::Timed, _) if skips_sizes => SMALLER_MATCH_WORK,
+            (BudgetKind::Timed, _) => f64::INFINITY,
         };
         let most = most.min(rival / 2.0);
-        (2.0 * cost <= most).then(|| most.min(GUESS_FACTOR * cost + GUESS_EXTRA))
+        if 2.0 * cost <= most { Some(most.min(HEURISTIC_FACTOR * cost + ESTIMATE_MARGIN)) } else { None }
     }
 
     /// A heuristic's `budget` where no exhaustive stage will follow. On structured values its estimate can be
@@ -161,13 +149,15 @@ impl WorkBudget {
         if self.is_fixed() || self.for_improvement.is_some() {
             budget
         } else {
-            budget.max(SHORTEST_LAST_GUESS)
+            budget.max(LEAST_LAST_HEURISTIC_WORK)
         }
     }
 
     /// Heuristics do not use up what a hopeless search has for its exhaustive stages.
     pub(super) fn spend_on_guess(&mut self, work: f64) {
-        self.for_improvement.iter_mut().for_each(|left| *left -= work);
+        if let Some(left) = &mut self.for_improvement {
+            *left -= work;
+        }
         if self.is_fixed() {
             self.left -= work;
         }

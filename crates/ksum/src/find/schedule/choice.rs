@@ -13,7 +13,17 @@ fn registered() -> impl Iterator<Item = &'static dyn Method> {
     exhaustive.chain(heuristics).chain(IMPROVERS.iter().map(|&method| method as &dyn Method))
 }
 
-/// The name of every method, once.
+/// The names of methods that were removed, each with the method that does its job.
+const ALIASES: [(&str, &str); 1] = [("shifts", "convolution")];
+
+/// The method that the options force, by its present name.
+fn forced_name(options: &FindOptions) -> Option<&str> {
+    let given = options.method.as_deref()?;
+    let alias = ALIASES.iter().find(|(alias, _)| *alias == given);
+    Some(alias.map_or(given, |(_, name)| name))
+}
+
+/// The name of every method, once, and then the aliases.
 pub(crate) fn names() -> Vec<&'static str> {
     let mut names = Vec::new();
     for name in registered().map(Method::name) {
@@ -21,6 +31,7 @@ pub(crate) fn names() -> Vec<&'static str> {
             names.push(name);
         }
     }
+    names.extend(ALIASES.map(|(alias, _)| alias));
     names
 }
 
@@ -36,7 +47,7 @@ pub(crate) struct Methods {
 impl Methods {
     /// Fails if the options force a method that does not exist, or that cannot give what `mode` asks for.
     pub(crate) fn check(options: &FindOptions, mode: FindMode) -> Result<(), Error> {
-        let Some(name) = options.method.as_deref() else { return Ok(()) };
+        let Some(name) = forced_name(options) else { return Ok(()) };
         let Some(method) = registered().find(|method| method.name() == name) else {
             let text = format!("there is no method {name:?}; the methods are {}", names().join(", "));
             return Err(Error::from(Message::of(MessageKind::UnknownMethod, text).with_candidates(names())));
@@ -58,7 +69,7 @@ impl Methods {
     }
 
     pub(crate) fn new(options: &FindOptions, reduced: &Reduced) -> Result<Self, Error> {
-        let forced = registered().find(|method| options.method.as_deref() == Some(method.name()));
+        let forced = registered().find(|method| forced_name(options) == Some(method.name()));
         if let Some(method) = forced
             && let Some(reason) = inability(method.abilities(), reduced)
         {
@@ -88,16 +99,17 @@ impl Methods {
 
 fn inability(abilities: Abilities, reduced: &Reduced) -> Option<&'static str> {
     let items = &reduced.items;
-    let lacks = [
-        (items.has_coefficients() && !abilities.coefficients, "it does not take coefficients"),
-        (items.has_lists() && !abilities.one_per, "it does not take one value from each list"),
-        (items.has_quantities() && !abilities.quantities, "it does not take quantities"),
-        (
-            !reduced.conditions.is_empty() && !abilities.conditions,
-            "it does not take a tolerance in other columns",
-        ),
-    ];
-    lacks.into_iter().find_map(|(lacks, reason)| lacks.then_some(reason))
+    if items.has_coefficients() && !abilities.coefficients {
+        Some("it does not take coefficients")
+    } else if items.has_lists() && !abilities.one_per {
+        Some("it does not take one value from each list")
+    } else if items.has_quantities() && !abilities.quantities {
+        Some("it does not take quantities")
+    } else if !reduced.conditions.is_empty() && !abilities.conditions {
+        Some("it does not take a tolerance in other columns")
+    } else {
+        None
+    }
 }
 
 /// The error for a forced method that has no plan for some size.
@@ -111,7 +123,13 @@ pub(super) fn lacks_plan(method: &dyn Method, options: &FindOptions) -> Error {
     cannot_serve(method.name(), &format!("it needs {needs}{in_shards}"))
 }
 
-pub(super) fn cannot_serve(name: &str, reason: &str) -> Error {
+/// The error for a forced heuristic that found too little.
+pub(crate) fn gave_up(options: &FindOptions) -> Error {
+    let reason = "it needs plentiful matches, and gave up; that does not show that there are none";
+    cannot_serve(forced_name(options).unwrap_or_default(), reason)
+}
+
+fn cannot_serve(name: &str, reason: &str) -> Error {
     let message = Message::of(
         MessageKind::UnfitMethod,
         format!("the method {name} cannot serve this search: {reason}"),

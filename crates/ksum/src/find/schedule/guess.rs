@@ -13,6 +13,14 @@ use crate::number::Integer;
 /// Hears of a match, and says whether it wants more.
 pub(crate) type Collect<'a> = &'a mut dyn FnMut(&[u32]) -> bool;
 
+/// Keeps the first match, and wants no more.
+pub(crate) fn first_into(found: &mut Option<Vec<u32>>) -> impl FnMut(&[u32]) -> bool {
+    move |picks| {
+        *found = Some(picks.to_vec());
+        false
+    }
+}
+
 pub(super) struct Guesser<'a> {
     pub(super) context: &'a Context<'a>,
     pub(super) planner: Planner<'a>,
@@ -23,7 +31,11 @@ pub(super) struct Guesser<'a> {
 impl Guesser<'_> {
     /// The heuristic that should find a match of one of these sizes soonest, and its estimate.
     pub(super) fn cheapest(&self, sizes: &Sizes) -> Option<(&'static dyn Heuristic, f64)> {
-        let heuristics = Some(&self.planner.methods.heuristics).filter(|all| !all.is_empty())?;
+        let heuristics = &self.planner.methods.heuristics;
+        // Even making the task takes work.
+        if heuristics.is_empty() {
+            return None;
+        }
         let task = self.planner.task(sizes);
         let costs = heuristics.iter().filter_map(|&method| Some((method, method.cost(&task)?)));
         costs.min_by(|one, other| one.1.total_cmp(&other.1))

@@ -1,7 +1,7 @@
 //! Decides which method searches which sizes, and how much work each may do.
 //!
 //! The `planner` cuts the sizes into stages and gives each the exhaustive method of least estimated cost.
-//! The `budget` says which stages may run. A `pass` takes one query through its stages, and a `Search`
+//! The `budget` says which stages may run. A `pass` takes one query through its stages, and a `Scheduler`
 //! holds what the passes over one question share. Heuristics run only through `guess`, which can return a
 //! match and nothing else.
 
@@ -11,10 +11,10 @@ mod guess;
 mod pass;
 mod planner;
 mod refusal;
+mod scheduler;
 mod scheme;
-mod search;
 
-pub(crate) use choice::{Methods, names};
+pub(crate) use choice::{Methods, gave_up, names};
+pub(crate) use guess::first_into;
 pub(crate) use planner::Goal;
-pub(crate) use scheme::shard_id;
-pub(crate) use search::Search;
+pub(crate) use scheduler::{PassOptions, Scheduler};

@@ -1,7 +1,7 @@
 //! Takes one query through its stages.
 //!
 //! Estimates assume that bounds prune nothing and that no match comes early, which on real data is often
-//! far too gloomy. So a stage tries cheaper ways first, each on a small budget, and its planned method runs
+//! far too pessimistic. So a stage tries cheaper ways first, each on a small budget, and its planned method runs
 //! only if none of them settles the stage or satisfies the caller.
 
 use std::cmp::Ordering;
@@ -9,32 +9,22 @@ use std::collections::BTreeMap;
 
 use super::budget::WorkBudget;
 use super::choice::lacks_plan;
-use super::guess::Guesser;
-use super::planner::{Goal, Planner, Stage, TRIVIAL};
+use super::guess::{Guesser, first_into};
+use super::planner::{Goal, Planner, Stage};
 use crate::find::execute::{Context, Runner, ShardRule, Wanted};
 use crate::find::methods::{Heuristic, Job, Method, Refutation, Walk};
-use crate::find::model::cost::{HOPELESS, MILLISECOND};
 use crate::find::model::{Flow, Halt, Sizes};
+use crate::find::policy::{
+    HOPELESS, LONG_STAGE, PLANNING_WORK, PLENTIFUL_MATCHES, REFUTATION_DELAY, TRIAL_SHARE_OF_HEURISTIC,
+    TRIVIAL_WORK, WORTH_THREADS,
+};
 use crate::number::Integer;
-
-/// Less work is not worth starting threads for.
-const WORTH_THREADS: f64 = 2.0 * MILLISECOND;
-/// Choosing a stage's method.
-const PLANNING_WORK: f64 = 0.05 * MILLISECOND;
-/// The refutation runs once the stages have cost this many times as much.
-const REFUTATION_DELAY: f64 = 4.0;
-/// Before a stage that costs more, heuristics try for a smaller match than the one in hand.
-const LONG_STAGE: f64 = 500.0 * MILLISECOND;
-/// With fewer matches expected, a heuristic is only a last resort.
-const PLENTIFUL: f64 = 8.0;
-/// Before a heuristic, the walk gets this share of the heuristic's estimate.
-const WALK_BEFORE_GUESS: f64 = 0.25;
 
 /// Takes the picks of a match, and a size that no later match is below.
 pub(crate) type Each<'a> = &'a mut dyn FnMut(&[u32], usize) -> Flow;
 
 /// What a stage has proved.
-pub(super) enum Verdict {
+pub(super) enum StageProof {
     /// Every match of its sizes was delivered or counted.
     Searched,
     /// No size has a match.
@@ -68,6 +58,14 @@ pub(super) struct Guesses {
     failed: BTreeMap<usize, f64>,
 }
 
+/// One run of a heuristic, as planned.
+struct Attempt {
+    method: &'static dyn Heuristic,
+    sizes: Sizes,
+    estimate: f64,
+    budget: f64,
+}
+
 impl Pass<'_, '_> {
     /// Ends with `Halt::OverBudget` if the stage is too costly and nothing cheaper settled it.
     ///
@@ -81,8 +79,10 @@ impl Pass<'_, '_> {
         planner: &Planner,
         stage: Stage,
         rule: Option<&dyn ShardRule>,
-    ) -> Flow<Verdict> {
-        let (reduced, least, cost) = (planner.query.reduced, *stage.sizes.start(), stage.cost());
+    ) -> Flow<StageProof> {
+        let reduced = planner.query.reduced;
+        let least = *stage.sizes.start();
+        let cost = stage.cost();
         self.context.begin(reduced.callers_sizes(&stage.sizes));
         // All smaller sizes are ruled out by now, which may prove a guess to be the smallest.
         if let Some(picks) = self.guesses.best.as_ref().filter(|picks| picks.len() <= least) {
@@ -97,7 +97,7 @@ impl Pass<'_, '_> {
         }
         let job = Job { rule, ..planner.job(&stage.sizes, self.context.options.seed) };
         let counting = planner.goal == Goal::Count;
-        let wanted = Wanted { reduced, rule: rule.filter(|_| !self.keeps_foreign), counting };
+        let wanted = Wanted { reduced, rule: if self.keeps_foreign { None } else { rule }, counting };
         let affordable =
             self.budget.affords(cost, if counting { 0.0 } else { planner.matches(&stage.sizes) });
         let mut last_tried = Vec::new();
@@ -106,19 +106,21 @@ impl Pass<'_, '_> {
             (Some(_), Some(_)) => {}
             (None, chosen) => {
                 if planner.goal.allows_repeats()
-                    && cost >= TRIVIAL
+                    && cost >= TRIVIAL_WORK
                     && self.guess(&job, wanted, cost, affordable)?
                 {
-                    return Ok(Verdict::Searched);
+                    return Ok(StageProof::Searched);
                 }
-                if !(affordable && chosen.as_ref().is_some_and(|(method, _)| method.name() == Walk.name())) {
+                let plan_repeats_trial =
+                    affordable && chosen.as_ref().is_some_and(|(_, plan)| plan.is_the_trial);
+                if !plan_repeats_trial {
                     let budget = self.budget.trial(cost, affordable);
                     if self.trial(&job, wanted, budget, !affordable, &mut last_tried)? {
-                        return Ok(Verdict::Searched);
+                        return Ok(StageProof::Searched);
                     }
                     self.may_refute &= last_tried.is_empty();
                     if self.refute(&job, wanted)? {
-                        return Ok(Verdict::NoneAtAll);
+                        return Ok(StageProof::NoneAtAll);
                     }
                 }
             }
@@ -126,7 +128,7 @@ impl Pass<'_, '_> {
         if !affordable {
             return Err(Halt::OverBudget);
         }
-        self.by_plan(planner, stage, &job, wanted, &last_tried).map(|()| Verdict::Searched)
+        self.by_plan(planner, stage, &job, wanted, &last_tried).map(|()| StageProof::Searched)
     }
 
     /// The estimate of the stages that have not begun, if they are sure to run.
@@ -139,61 +141,73 @@ impl Pass<'_, '_> {
     /// Lets heuristics look for a match, and then for smaller ones while that is cheap. Returns whether the
     /// walk finished the stage meanwhile.
     fn guess(&mut self, job: &Job, wanted: Wanted, cost: f64, affordable: bool) -> Flow<bool> {
-        let (least, mut has_walked) = (*job.sizes.start(), false);
+        let least = *job.sizes.start();
+        let mut has_walked = false;
         let rival = if affordable { self.planned } else { f64::INFINITY };
-        while let Some((method, sizes, estimate, budget)) = self.next_guess(least, cost, affordable, rival) {
-            let short_trial = self.budget.trial(cost, affordable).min(WALK_BEFORE_GUESS * estimate);
-            let has_just_walked = !std::mem::replace(&mut has_walked, true);
-            if has_just_walked && self.trial(job, wanted, short_trial, false, &mut Vec::new())? {
-                return Ok(true);
+        while let Some(Attempt { method, sizes, estimate, budget }) =
+            self.next_guess(least, cost, affordable, rival)
+        {
+            if !has_walked {
+                has_walked = true;
+                let short_trial =
+                    self.budget.trial(cost, affordable).min(TRIAL_SHARE_OF_HEURISTIC * estimate);
+                if self.trial(job, wanted, short_trial, false, &mut Vec::new())? {
+                    return Ok(true);
+                }
             }
             self.context.commit(estimate, 0.0);
-            let (mut found, work_before) = (None, self.context.work_done());
-            self.guesser
-                .find(method, &sizes, budget, &mut |picks| found.replace(picks.to_vec()).is_some())?;
+            let mut found = None;
+            let work_before = self.context.work_done();
+            self.guesser.find(method, &sizes, budget, &mut first_into(&mut found))?;
             self.budget.spend_on_guess(PLANNING_WORK + self.context.work_done() - work_before);
             match found {
                 Some(picks) => {
                     (self.each)(&picks, least)?;
-                    (self.guesses.best, self.may_refute) = (Some(picks), false);
+                    self.guesses.best = Some(picks);
+                    self.may_refute = false;
                     self.budget.note_match();
                 }
-                None => drop(self.guesses.failed.insert(*sizes.end(), budget)),
+                None => {
+                    self.guesses.failed.insert(*sizes.end(), budget);
+                }
             }
         }
         Ok(false)
     }
 
-    /// The next attempt that is worth its work: a heuristic, its sizes, its estimate and its budget.
+    /// The next attempt that is worth its work.
     ///
     /// A match of the stage's `least` size ends the pass. A larger one is of use only if any size will do, or
     /// if the stages will never get to it. With such a match in hand, and once the stages have become long, it
     /// also tries to halve the way to `least`, or to save one value.
-    fn next_guess(
-        &self,
-        least: usize,
-        cost: f64,
-        affordable: bool,
-        rival: f64,
-    ) -> Option<(&'static dyn Heuristic, Sizes, f64, f64)> {
-        let is_loose = self.guesser.planner.goal != Goal::Smallest || self.outlook > HOPELESS || !affordable;
+    fn next_guess(&self, least: usize, cost: f64, affordable: bool, rival: f64) -> Option<Attempt> {
+        let takes_any_size =
+            self.guesser.planner.goal != Goal::Smallest || self.outlook > HOPELESS || !affordable;
         let largest_sizes = match self.guesses.best.as_ref().map(Vec::len) {
-            None => vec![if is_loose { self.largest } else { least }],
+            None => vec![if takes_any_size { self.largest } else { least }],
             Some(best) if best <= least => vec![],
             Some(_) if affordable && cost < LONG_STAGE => vec![least],
             Some(best) => vec![least, least.midpoint(best - 1), best - 1],
         };
-        largest_sizes.iter().find_map(|&largest| {
+        let Planner { query, spread, .. } = self.guesser.planner;
+        for &largest in &largest_sizes {
+            let sizes = least..=largest;
             // Even a heuristic's estimate takes work, which a stage that can run should not pay for in vain.
-            let Planner { query, spread, .. } = self.guesser.planner;
-            let is_plentiful = !affordable || spread.matches_at_most(query, &(least..=largest)) >= PLENTIFUL;
-            let (method, estimate) = is_plentiful.then(|| self.guesser.cheapest(&(least..=largest)))??;
-            let budget = self.budget.guess(estimate, rival, Some(&largest) != largest_sizes.last())?;
-            let budget =
-                if !affordable || cost > HOPELESS { self.budget.as_last_resort(budget) } else { budget };
-            let is_news = self.guesses.failed.get(&largest).is_none_or(|&failed| budget > 2.0 * failed);
-            is_news.then_some((method, least..=largest, estimate, budget))
-        })
+            if affordable && spread.matches_at_most(query, &sizes) < PLENTIFUL_MATCHES {
+                continue;
+            }
+            let Some((method, estimate)) = self.guesser.cheapest(&sizes) else { continue };
+            let skips_sizes = Some(&largest) != largest_sizes.last();
+            let Some(mut budget) = self.budget.guess(estimate, rival, skips_sizes) else { continue };
+            if !affordable || cost > HOPELESS {
+                budget = self.budget.as_last_resort(budget);
+            }
+            // An attempt that failed is repeated only with over twice the work.
+            if self.guesses.failed.get(&largest).is_none_or(|&failed| budget > 2.0 * failed) {
+                return Some(Attempt { method, sizes, estimate, budget });
+            }
+        }
+        None
     }
 
     /// Whether the walk finished. As a last resort it goes on for as long as it lists matches.
@@ -224,13 +238,14 @@ impl Pass<'_, '_> {
 
     /// Whether a bit set that ignores sizes shows that nothing matches. It is tried at most once.
     fn refute(&mut self, job: &Job, wanted: Wanted) -> Flow<bool> {
-        let is_due = |refutation: &Refutation| {
-            REFUTATION_DELAY * refutation.cost <= self.planned
-                && self.budget.affords_refutation(refutation.cost)
-        };
-        let Some(refutation) = self.may_refute.then(|| Refutation::new(job)).flatten().filter(is_due) else {
+        if !self.may_refute {
             return Ok(false);
-        };
+        }
+        let Some(refutation) = Refutation::new(job) else { return Ok(false) };
+        let is_due = REFUTATION_DELAY * refutation.cost <= self.planned;
+        if !is_due || !self.budget.affords_refutation(refutation.cost) {
+            return Ok(false);
+        }
         self.may_refute = false;
         self.budget.spend(refutation.cost);
         refutation.run(job, &mut Runner::new(self.context, wanted, &mut |_| Ok(())))
@@ -249,10 +264,12 @@ impl Pass<'_, '_> {
         last_tried: &[u32],
     ) -> Flow {
         let Some((method, plan)) = stage.chosen else { return Err(Halt::OverBudget) };
-        let fallback = (wanted.counting && !method.abilities().only_counts)
-            .then(|| planner.cheapest_of(&stage.sizes, |method| method.abilities().only_counts));
+        let mut fallback = None;
+        if wanted.counting && !method.abilities().only_counts {
+            fallback = Some(planner.cheapest_of(&stage.sizes, |method| method.abilities().only_counts));
+        }
         let later_work = self.later_work();
-        let floor = Some(*stage.sizes.start()).filter(|_| plan.mixes_sizes);
+        let floor = if plan.mixes_sizes { Some(*stage.sizes.start()) } else { None };
         let mut each =
             |picks: &[u32]| match picks.len().cmp(&last_tried.len()).then_with(|| last_tried.cmp(picks)) {
                 Ordering::Greater => (self.each)(picks, floor.unwrap_or(picks.len())),
@@ -270,8 +287,11 @@ impl Pass<'_, '_> {
         // An estimate can be far too low, and only on one thread does a budget run out at the same point.
         runner.budget = self.budget.most_for(plan.cost);
         runner.may_use_threads = plan.cost >= WORTH_THREADS && runner.budget.is_infinite();
-        runner.patience =
-            self.budget.patience(plan.cost, expected, fallback.as_ref().map_or(f64::INFINITY, Stage::cost));
+        runner.overrun = self.budget.overrun_limits(
+            plan.cost,
+            expected,
+            fallback.as_ref().map_or(f64::INFINITY, Stage::cost),
+        );
         let outcome = plan.run(job, &mut runner);
         let Runner { spent, count, .. } = runner;
         if self.budget.is_fixed() {

@@ -2,16 +2,9 @@
 
 use super::choice::Methods;
 use crate::find::methods::{Exhaustive, Job, Plan, Sharing, Task, Walk};
-use crate::find::model::cost::MILLISECOND;
 use crate::find::model::sample::sum_over;
 use crate::find::model::{Query, Sizes, Spread};
-
-/// A walk this short is not worth comparing with anything.
-pub(super) const TRIVIAL: f64 = 0.03 * MILLISECOND;
-/// An outlook this short need not be made exact, which would take a plan for each of many sizes.
-const ROUGH_OUTLOOK: f64 = 10.0 * MILLISECOND;
-/// Sizes go one by one until they have cost this share of taking all the rest at once.
-const SHARE_FOR_SMALL_SIZES: f64 = 1.0 / 8.0;
+use crate::find::policy::{ROUGH_OUTLOOK, SHARE_FOR_SMALL_SIZES, TRIVIAL_WORK};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Goal {
@@ -83,7 +76,8 @@ impl<'a> Planner<'a> {
 
     /// The cheapest way to search these sizes at once, among the methods that pass `allowed`.
     pub(super) fn cheapest_of(&self, sizes: &Sizes, allowed: impl Fn(&dyn Exhaustive) -> bool) -> Stage {
-        let (task, mut stage) = (self.task(sizes), Stage { sizes: sizes.clone(), chosen: None });
+        let task = self.task(sizes);
+        let mut stage = Stage { sizes: sizes.clone(), chosen: None };
         for &method in &self.methods.exhaustive {
             if allowed(method) && (task.counting || !method.abilities().only_counts) {
                 for plan in method.plans(&task) {
@@ -92,7 +86,7 @@ impl<'a> Planner<'a> {
                     }
                 }
             }
-            if stage.cost() < TRIVIAL {
+            if stage.cost() < TRIVIAL_WORK {
                 break;
             }
         }
@@ -131,17 +125,18 @@ impl<'a> Planner<'a> {
     /// The stages for these sizes. Small sizes go one by one, as they are cheap and may be all that is
     /// needed. Once they have cost a share of taking all the rest at once, that is done if it pays.
     pub(super) fn stages(&self, sizes: Sizes) -> impl Iterator<Item = Stage> {
-        let (mut rest, mut spent) = (self.query.trimmed(sizes), 0.0);
+        let mut rest = self.query.trimmed(sizes);
+        let mut spent = 0.0;
         let several = rest.as_ref().filter(|rest| rest.start() < rest.end());
         let mut at_once = several.map(|rest| self.cheapest(rest).cost()).filter(|cost| cost.is_finite());
         std::iter::from_fn(move || {
             let sizes = rest.take()?;
             let single = self.single(*sizes.start());
             spent += single.cost();
-            if at_once
-                .take_if(|cost| self.goal == Goal::Count || SHARE_FOR_SMALL_SIZES * *cost < spent)
-                .is_some()
+            if let Some(cost) = at_once
+                && (self.goal == Goal::Count || SHARE_FOR_SMALL_SIZES * cost < spent)
             {
+                at_once = None;
                 let stage = self.cheapest(&sizes);
                 if stage.cost() < self.one_by_one(&sizes) {
                     return Some(stage);

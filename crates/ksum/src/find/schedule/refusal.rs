@@ -2,16 +2,10 @@
 
 use super::planner::{Goal, Planner};
 use crate::error::Error;
-use crate::find::model::cost::{HOPELESS, SECOND};
+use crate::find::model::cost::SECOND;
 use crate::find::model::{FindMode, Sizes};
+use crate::find::policy::{HOPELESS, MOST_ADVISED_MEMORY, MOST_ADVISED_SHARDS, MOST_ADVISED_SIZES};
 use crate::message::{Estimate, Message, MessageKind, Setting};
-
-/// More shards than this are no help to anyone.
-const MOST_SHARDS: f64 = 10_000.0;
-/// As much memory as a large machine has.
-const AMPLE_MEMORY: f64 = 1e12;
-/// So many sizes are estimated one by one, to find the largest that is within reach.
-const SIZES_TRIED: usize = 64;
 
 /// The error for a search that stops at the first of these sizes, and would take `outlook` in all.
 pub(super) fn refusal(planner: &Planner, mode: FindMode, sizes: &Sizes, outlook: f64) -> Error {
@@ -43,7 +37,7 @@ pub(super) fn refusal(planner: &Planner, mode: FindMode, sizes: &Sizes, outlook:
     message = message.then(". It helps to leave out values that cannot belong");
 
     let mut cost = 0.0;
-    let costs = sizes.clone().take(SIZES_TRIED).map(|size| {
+    let costs = sizes.clone().take(MOST_ADVISED_SIZES).map(|size| {
         cost += planner.single(size).cost();
         (size, cost)
     });
@@ -64,12 +58,12 @@ pub(super) fn refusal(planner: &Planner, mode: FindMode, sizes: &Sizes, outlook:
     if mode == FindMode::All && planner.goal.matches().is_infinite() {
         message = message.with_remedy("ask for just a few matches with", Setting::named("limit"));
     }
-    if (Planner { memory: AMPLE_MEMORY, ..*planner }).outlook(sizes)
+    if (Planner { memory: MOST_ADVISED_MEMORY, ..*planner }).outlook(sizes)
         < HOPELESS.min(planner.outlook(sizes) / 2.0)
     {
         message = message.with_remedy("allow more memory with", Setting::named("memory"));
     }
-    if outlook <= MOST_SHARDS * HOPELESS {
+    if outlook <= MOST_ADVISED_SHARDS * HOPELESS {
         message = message.with_remedy("split it into shards with", Setting::named("shard"));
     }
     let advice = match mode {

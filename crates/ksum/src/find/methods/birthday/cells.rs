@@ -36,7 +36,8 @@ pub(super) fn cells_of_part<'a, T>(
         return (first..end).map(cell).collect();
     }
     // Values far outside the picks would only widen the outer cells.
-    let (lowest, highest) = (picks[0] as usize, picks[size - 1] as usize);
+    let lowest = picks[0] as usize;
+    let highest = picks[size - 1] as usize;
     let margin = 2 * (highest - lowest) / size + 2;
     let border = |at: usize| match at {
         0 => lowest.saturating_sub(margin),
@@ -63,7 +64,8 @@ impl Cell<'_> {
     }
 
     fn variety_bits<T: Sum>(&self, values: &[T]) -> f64 {
-        let (values, varied) = (&values[self.positions.clone()], self.minority().min(MOST_VARIED));
+        let values = &values[self.positions.clone()];
+        let varied = self.minority().min(MOST_VARIED);
         let ways = rough_binomial(values.len() - self.minority() + varied, varied);
         let sample = || values.iter().step_by(values.len().div_ceil(SAMPLE));
         let different = 1 + sample().zip(sample().skip(1)).filter(|(one, next)| one != next).count();
@@ -78,8 +80,10 @@ impl Cell<'_> {
 
     /// At most `length` variations, of which the first changes nothing.
     pub(super) fn variations(&self, length: usize, random: &mut ChaCha8Rng) -> Variations {
-        let (picked, unpicked) = (self.picks.len(), self.positions.len() - self.picks.len());
-        let (varied, chooses_picks) = (self.minority().min(MOST_VARIED), picked <= unpicked);
+        let picked = self.picks.len();
+        let unpicked = self.positions.len() - self.picks.len();
+        let varied = self.minority().min(MOST_VARIED);
+        let chooses_picks = picked <= unpicked;
         let enough = |others: &usize| rough_binomial(others + varied, varied) >= length as f64;
         let most = picked.max(unpicked);
         let others = if varied == 1 { most.min(length - 1) } else { (0..most).find(enough).unwrap_or(most) };
@@ -118,9 +122,9 @@ pub(super) struct Variations {
 impl Variations {
     /// What each variation adds to the start's sum.
     pub(super) fn changes<T: Sum>(&self, values: &[T]) -> Vec<T> {
-        let term = |&at: &u32| match self.chooses_picks {
-            true => values[at as usize].clone(),
-            false => values[at as usize].negated(),
+        let term = |&at: &u32| {
+            let value = &values[at as usize];
+            if self.chooses_picks { value.clone() } else { value.negated() }
         };
         let terms: Vec<T> = self.members.iter().map(term).collect();
         let unchanged = terms[..self.chosen].iter().fold(T::ZERO, |sum, term| sum.minus(term));
@@ -142,7 +146,8 @@ impl Variations {
     /// Adds the positions that the variation at `rank` takes from the start or adds to it.
     pub(super) fn push_differences(&self, rank: u32, differences: &mut Vec<u32>) {
         differences.extend(&self.members[..self.chosen]);
-        let (mut rank, mut member) = (f64::from(rank), self.members.len());
+        let mut rank = f64::from(rank);
+        let mut member = self.members.len();
         for count in (1..=self.chosen).rev() {
             // These binomials are far below 2^53, and so exact.
             member = (0..member).rfind(|&at| rough_binomial(at, count) <= rank).expect("C(0, count) is 0");

@@ -18,7 +18,7 @@ use std::ops::Range;
 
 use dashu_base::{Gcd, RemEuclid};
 
-use self::search::{Report, Search, Window, sizes_to_try};
+use self::search::{BirthdaySearch, Report, Window, sizes_to_try};
 use self::start::Pools;
 use self::sums::Sum;
 use super::method::{Abilities, GaveUp, Heuristic, Improver, Job, Method, Task};
@@ -52,7 +52,7 @@ impl Heuristic for Birthday {
     fn cost(&self, task: &Task) -> Option<f64> {
         with_terms!(task.query, |terms| {
             let layout = Layout::new(task.query, terms, &task.sizes, None)?;
-            Search::new(&layout.pools(), &layout.sizes, &layout.window, task.memory, 0).cost()
+            BirthdaySearch::new(&layout.pools(), &layout.sizes, &layout.window, task.memory, 0).cost()
         })
     }
 
@@ -75,7 +75,8 @@ fn run<T: Sum>(job: &Job, terms: &Terms<T>, aim: Option<&Integer>, runner: &mut 
     if let Some(layout) = Layout::new(job.query, terms, &job.sizes, aim) {
         runner.alone(|sink| {
             let mut report = ToSink { sink, items: job.query.items(), positions: &layout.positions };
-            Search::new(&layout.pools(), &layout.sizes, &layout.window, job.memory, job.seed).run(&mut report)
+            BirthdaySearch::new(&layout.pools(), &layout.sizes, &layout.window, job.memory, job.seed)
+                .run(&mut report)
         })?;
     }
     Ok(GaveUp)
@@ -94,7 +95,8 @@ struct Layout<'a, T: Sum> {
 impl<'a, T: Sum> Layout<'a, T> {
     /// With an `aim`, it is for the nearest total. `None` if there is nothing to try.
     fn new(query: &Query, terms: &'a Terms<T>, sizes: &Sizes, aim: Option<&Integer>) -> Option<Self> {
-        let (items, k) = (query.items(), *sizes.end());
+        let items = query.items();
+        let k = *sizes.end();
         let window = Window {
             low: T::of(&query.low),
             aim: T::of(aim.unwrap_or(&((&query.low + &query.high) >> 1))),
@@ -105,7 +107,8 @@ impl<'a, T: Sum> Layout<'a, T> {
         let mut layout = Layout { values, lists: Vec::new(), positions: Vec::new(), sizes: vec![k], window };
         if items.is_sorted() {
             let step = if sizes.start() < sizes.end() { common_step(terms.values()) } else { Integer::ONE };
-            let (first, width) = (query.reduced.term(0, 0), query.width());
+            let first = query.reduced.term(0, 0);
+            let width = query.width();
             let by_residue = |size: usize| {
                 let allows =
                     |(_, low, high)| query.reduced.residues_allow(size, items.len(), high, high - low);
@@ -130,7 +133,10 @@ impl<'a, T: Sum> Layout<'a, T> {
             let (values, positions): (Vec<T>, _) = sorted_terms.unzip();
             (layout.values, layout.positions) = (values.into(), positions);
         }
-        (!layout.sizes.is_empty() && items.groups_are_independent()).then_some(layout)
+        if layout.sizes.is_empty() || !items.groups_are_independent() {
+            return None;
+        }
+        Some(layout)
     }
 
     fn pools(&self) -> Pools<'_, T> {

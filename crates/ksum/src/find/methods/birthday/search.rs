@@ -9,6 +9,7 @@ use super::shape::{PART_COST, Shape, Shapes};
 use super::start::{Pools, Start};
 use super::sums::{Sum, rough_exp2, rough_log2};
 use super::tree::List;
+use crate::find::model::allocation::check_available;
 use crate::find::model::cost::SECOND;
 use crate::find::model::{Flow, Sizes};
 
@@ -18,7 +19,8 @@ const FIRST_ROUND_ENTRIES: f64 = 256.0;
 const ENTRY_BYTES: f64 = 56.0;
 /// However much memory is allowed, an attempt makes no more entries than this.
 const MOST_ENTRIES: f64 = (1 << 23) as f64;
-/// A size twice as large is tried only if it should gain more bits than this. People prefer small matches.
+/// People prefer small matches, so a size twice as large is tried only if it should make the miss smaller by
+/// more than this many bits.
 const BITS_TO_DOUBLE_THE_SIZE: f64 = 2.0;
 /// Parts whose spreads differ by this many bits are of different scales.
 const SCALE_BITS: f64 = 4.0;
@@ -53,7 +55,7 @@ struct Part<'a> {
     spread_bits: f64,
 }
 
-pub(super) struct Search<'a, T> {
+pub(super) struct BirthdaySearch<'a, T> {
     pools: &'a Pools<'a, T>,
     /// The sizes to choose from, ascending.
     sizes: &'a [usize],
@@ -69,7 +71,7 @@ pub(super) struct Search<'a, T> {
     random: ChaCha8Rng,
 }
 
-impl<'a, T: Sum> Search<'a, T> {
+impl<'a, T: Sum> BirthdaySearch<'a, T> {
     pub(super) fn new(
         pools: &'a Pools<'a, T>,
         sizes: &'a [usize],
@@ -80,7 +82,7 @@ impl<'a, T: Sum> Search<'a, T> {
         let Window { low, aim, high, narrows } = window;
         let widest = pools.values[0].bits().max(pools.values[pools.values.len() - 1].bits());
         let entries = memory / (ENTRY_BYTES + if widest > 120 { widest as f64 / 8.0 } else { 0.0 });
-        Search {
+        BirthdaySearch {
             pools,
             sizes,
             low: low.minus(aim),
@@ -101,7 +103,8 @@ impl<'a, T: Sum> Search<'a, T> {
 
     /// The expected nanoseconds until the first match, or `None` if there seems to be no match.
     pub(super) fn cost(mut self) -> Option<f64> {
-        let (wanted, mut least) = (self.wanted_bits(), f64::INFINITY);
+        let wanted = self.wanted_bits();
+        let mut least = f64::INFINITY;
         // One unlucky start must not hide a size that has matches.
         let sample = self.sample_of_sizes();
         for (tries, &size) in sample.iter().cycle().take(sample.len().max(FEWEST_STARTS)).enumerate() {
@@ -122,14 +125,15 @@ impl<'a, T: Sum> Search<'a, T> {
                 least = costs.fold(least, f64::min);
             }
         }
-        least.is_finite().then_some(ROUNDS_OVERHEAD * least)
+        if least.is_finite() { Some(ROUNDS_OVERHEAD * least) } else { None }
     }
 
     /// Offers picks until the report ends it. It returns only when nothing can be nearer to the aim.
     pub(super) fn run(&mut self, report: &mut dyn Report) -> Flow {
         let mut round = 0;
         while self.best != Some(T::ZERO) {
-            let (entries, offers) = (FIRST_ROUND_ENTRIES * rough_exp2(round.into()), self.offers);
+            let entries = FIRST_ROUND_ENTRIES * rough_exp2(round.into());
+            let offers = self.offers;
             let work = entries.min(4.0 * self.most_entries) * T::ENTRY_COST;
             let size = self.best_size(round, work, report)?;
             let mut spent = 0.0;
@@ -140,6 +144,7 @@ impl<'a, T: Sum> Search<'a, T> {
                 let shapes = Shapes::new(self.pools, &start);
                 let shape = self.best_shape(&shapes, work, takes_every_part);
                 if let Some(shape) = &shape {
+                    check_available(shape.entries() * ENTRY_BYTES)?;
                     self.attempt(start, shape, report)?;
                 }
                 spent += shape.map_or(Start::cost(self.pools, size) as f64, |shape| shape.cost);
@@ -153,7 +158,8 @@ impl<'a, T: Sum> Search<'a, T> {
 
     /// Some of the sizes, at random but ever farther apart.
     fn sample_of_sizes(&mut self) -> Vec<usize> {
-        let (mut sample, mut at) = (Vec::new(), 0);
+        let mut sample = Vec::new();
+        let mut at = 0;
         while at < self.sizes.len() {
             let step = (at / 2).clamp(1, self.sizes.len().div_ceil(6)).min(self.sizes.len() - at);
             sample.push(self.sizes[at + self.random.random_range(0..step)]);
@@ -206,7 +212,8 @@ impl<'a, T: Sum> Search<'a, T> {
 
     /// Varies the start. Where values differ greatly in scale, it goes on from the result with smaller ones.
     fn attempt(&mut self, mut start: Start<T>, shape: &Shape, report: &mut dyn Report) -> Flow {
-        let (pools, picks) = (self.pools, start.picks.clone());
+        let pools = self.pools;
+        let picks = start.picks.clone();
         let part = |index| {
             let cells = cells_of_part(pools, &picks, index, shape.parts);
             let variety_bits = variety_bits(&cells, pools.values).min(shape.variety_bits);
@@ -288,7 +295,9 @@ impl<'a, T: Sum> Search<'a, T> {
         let is_wanted = is_nearer && self.low <= *miss && *miss <= self.high;
         if is_wanted {
             self.offers += 1;
-            self.best = self.narrows.then(|| miss.magnitude());
+            if self.narrows {
+                self.best = Some(miss.magnitude());
+            }
         }
         is_wanted
     }
@@ -303,7 +312,9 @@ pub(super) fn sizes_to_try<T: Sum>(
     allows: impl Fn(usize) -> bool,
 ) -> Vec<usize> {
     let (low, high) = if window.narrows { (&window.aim, &window.aim) } else { (&window.low, &window.high) };
-    let (mut least, mut most, mut reaching) = (T::ZERO, T::ZERO, Vec::new());
+    let mut least = T::ZERO;
+    let mut most = T::ZERO;
+    let mut reaching = Vec::new();
     let mut under: Option<(T, usize)> = None;
     let mut over: Option<(T, usize)> = None;
     for size in 1..=values.len().min(*sizes.end()) {

@@ -7,7 +7,7 @@ use super::cells::{self, cells_of_part};
 use super::start::{Pools, Start};
 use super::sums::{Sum, rough_exp2, rough_log2};
 
-/// Longer lists would take too long to sort between two looks at the clock.
+/// Longer lists would take too long to sort between two checks of the time limit.
 const LONGEST_LIST_BITS: f64 = 20.0;
 const SHORTEST_LIST_BITS: f64 = 3.0;
 /// Nanoseconds to cut out and judge one part.
@@ -50,7 +50,8 @@ impl Shapes {
     pub(super) fn new<T: Sum>(pools: &Pools<T>, start: &Start<T>) -> Self {
         let divide = |parts: usize| {
             let samples = parts.min(SAMPLED_PARTS);
-            let (mut variety_bits, mut spreads) = (0.0, Vec::with_capacity(samples));
+            let mut variety_bits = 0.0;
+            let mut spreads = Vec::with_capacity(samples);
             for index in (0..samples).map(|sample| sample * (parts / samples) + parts / samples / 2) {
                 let cells = cells_of_part(pools, &start.picks, index, parts);
                 let variety = cells::variety_bits(&cells, pools.values);
@@ -84,7 +85,10 @@ impl Shapes {
                     leaves as f64 * rough_exp2(leaf_bits) + (leaves - 2) as f64 * rough_exp2(length_bits);
                 let gain =
                     (2.0 * leaf_bits + f64::from(levels - 1) * length_bits).min(leaves as f64 * leaf_bits);
-                (affordable >= SHORTEST_LIST_BITS).then(|| Shape {
+                if affordable < SHORTEST_LIST_BITS {
+                    return None;
+                }
+                Some(Shape {
                     parts,
                     leaves,
                     length: rough_exp2(length_bits) as usize,
@@ -104,6 +108,11 @@ impl Shapes {
 }
 
 impl Shape {
+    /// At most how many entries its lists have in all.
+    pub(super) fn entries(&self) -> f64 {
+        (2 * self.leaves - 2) as f64 * self.length as f64
+    }
+
     /// log₂ of the least miss of as many attempts as `work` pays for.
     pub(super) fn miss_bits_after(&self, work: f64) -> f64 {
         self.miss_bits - rough_log2(work / self.cost)

@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use super::sums::Sum;
 
 /// The local search ends after this many swaps in a row that do not help.
-const PATIENCE: usize = 12;
+const MOST_FAILED_SWAPS: usize = 12;
 /// It takes few swaps to correct a centred choice. This many end it in any case.
 const MOST_SWAPS: usize = 256;
 /// How far to look for a value that is not picked yet.
@@ -49,7 +49,7 @@ impl<T: Sum> Start<T> {
         let mut start = Self::centred(pools, size, aim, random);
         let mut failures = 0;
         for _ in 0..MOST_SWAPS {
-            if failures == PATIENCE || start.miss == T::ZERO {
+            if failures == MOST_FAILED_SWAPS || start.miss == T::ZERO {
                 break;
             }
             failures = if start.swap(pools, random.random_range(0..size)) { 0 } else { failures + 1 };
@@ -85,7 +85,8 @@ impl<T: Sum> Start<T> {
             let middle = (low + high) / 2.0;
             if miss_at(middle) < T::ZERO { low = middle } else { high = middle }
         }
-        let (under, over) = (miss_at(low), miss_at(high));
+        let under = miss_at(low);
+        let over = miss_at(high);
         let (lean, miss) = if under.magnitude() < over.magnitude() { (low, under) } else { (high, over) };
         Start { picks: picks_at(lean).map(|at| at as u32).collect(), miss }
     }

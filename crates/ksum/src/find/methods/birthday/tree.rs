@@ -15,25 +15,25 @@ const SAMPLED_SUMS: usize = 24;
 /// Different changes to the start's sum, ascending, and how each is made.
 pub(super) struct List<T> {
     changes: Vec<T>,
-    source: Source,
+    source: Derivation,
     /// The entries that it took to make it, with those that were dropped as equal.
     pub(super) made: usize,
 }
 
-enum Source {
+enum Derivation {
     /// The rank of each entry's variation.
     Cell(Variations, Vec<u32>),
     /// The two entries that each entry adds up.
-    Merge(Box<[Source; 2]>, Vec<[u32; 2]>),
+    Merge(Box<[Derivation; 2]>, Vec<[u32; 2]>),
 }
 
-impl Source {
+impl Derivation {
     fn push_differences(&self, entry: u32, differences: &mut Vec<u32>) {
         match self {
-            Source::Cell(variations, ranks) => {
+            Derivation::Cell(variations, ranks) => {
                 variations.push_differences(ranks[entry as usize], differences)
             }
-            Source::Merge(sources, pairs) => {
+            Derivation::Merge(sources, pairs) => {
                 for (source, entry) in sources.iter().zip(pairs[entry as usize]) {
                     source.push_differences(entry, differences);
                 }
@@ -54,7 +54,7 @@ impl<T: Sum> List<T> {
         let entries: Vec<(T, u32)> = variations.changes(values).into_iter().zip(0..).collect();
         let made = entries.len();
         let (changes, ranks) = sorted_and_different(entries);
-        List { changes, source: Source::Cell(variations, ranks), made }
+        List { changes, source: Derivation::Cell(variations, ranks), made }
     }
 
     fn len(&self) -> usize {
@@ -76,7 +76,8 @@ impl<T: Sum> List<T> {
         let [narrow, wide] = if self.spread() <= other.spread() { [self, other] } else { [other, self] };
         let radius = radius(&narrow.changes, &wide.changes, length);
         let mut entries = Vec::with_capacity(length + length / 2);
-        let (mut first, mut end) = (wide.len(), wide.len());
+        let mut first = wide.len();
+        let mut end = wide.len();
         for (change, at) in narrow.changes.iter().zip(0..) {
             let (least, most) = (radius.plus(change).negated(), radius.minus(change));
             first -= wide.changes[..first].iter().rev().take_while(|&other| *other >= least).count();
@@ -87,14 +88,16 @@ impl<T: Sum> List<T> {
         }
         let made = entries.len();
         let (changes, pairs) = sorted_and_different(entries);
-        List { changes, source: Source::Merge(Box::new([narrow.source, wide.source]), pairs), made }
+        List { changes, source: Derivation::Merge(Box::new([narrow.source, wide.source]), pairs), made }
     }
 
     /// Of the sums of an entry from each list that lie from `low` ≤ 0 to `high` ≥ 0, the one nearest to
     /// zero. With it come the positions in which it differs from the start: those listed an odd number
     /// of times.
     pub(super) fn best_with(&self, other: &Self, low: &T, high: &T) -> Option<(T, Vec<u32>)> {
-        let (mut low, mut high, mut best) = (low.clone(), high.clone(), None);
+        let mut low = low.clone();
+        let mut high = high.clone();
+        let mut best = None;
         let mut split = other.len();
         for (at, change) in self.changes.iter().enumerate() {
             let wanted = change.negated();

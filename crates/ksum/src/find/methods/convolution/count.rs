@@ -29,11 +29,12 @@ impl Group {
     #[inline(always)]
     fn weight(&self, j: usize) -> i64 {
         let count = i64::from(self.count);
-        match self.are_told_apart || count == 1 {
-            true if j % 2 == 1 => count,
-            true => -count,
-            false if j as i64 % (count + 1) == 0 => -count,
-            false => 1,
+        if self.are_told_apart || count == 1 {
+            if j % 2 == 1 { count } else { -count }
+        } else if j as i64 % (count + 1) == 0 {
+            -count
+        } else {
+            1
         }
     }
 }
@@ -62,7 +63,8 @@ impl Count {
         scratch: &mut Vec<Vector>,
         step: &mut dyn FnMut() -> Flow,
     ) -> Flow<u32> {
-        let (slice, length) = (roots.slice(simd, index, roots.order().max(self.top)), roots.rows);
+        let slice = roots.slice(simd, index, roots.order().max(self.top));
+        let length = roots.rows;
         let has_lists = self.pools.len() > 1;
         scratch.resize((self.size + usize::from(has_lists)) * length, Vector::default());
         // First the polynomial that selects the wanted sums, then Q_1 to Q_(k−1) or the Q_1 of each list.
@@ -78,9 +80,10 @@ impl Count {
             slice.evaluate(rows);
             step()?;
         }
-        let total = match has_lists {
-            true => sum_of_products(slice.vectors, scratch, length),
-            false => self.sum_by_newton(slice.vectors, scratch, length),
+        let total = if has_lists {
+            sum_of_products(slice.vectors, scratch, length)
+        } else {
+            self.sum_by_newton(slice.vectors, scratch, length)
         };
         Ok(total.0.into_iter().fold(0, |sum, lane| roots.field.sum(sum, lane)))
     }
@@ -90,7 +93,8 @@ impl Count {
     fn sum_by_newton<S: Simd>(&self, vectors: Arithmetic<S>, values: &[Vector], length: usize) -> Vector {
         let reciprocal = |k: usize| Vector::splat(vectors.field.reciprocal(k.max(1) as i64));
         let reciprocals: Vec<Vector> = (0..self.size).map(reciprocal).collect();
-        let (mut choices, mut total) = (vec![Vector::default(); self.size], Vector::default());
+        let mut choices = vec![Vector::default(); self.size];
+        let mut total = Vector::default();
         for row in 0..length {
             choices[1] = values[length + row];
             for k in 2..=self.size {
@@ -110,7 +114,8 @@ impl Count {
 
     /// The count modulo the prime, from the sum of the parts of all slices.
     pub(super) fn modulo(&self, roots: &Roots, total: u64) -> u32 {
-        let (field, size) = (roots.field, self.size as u64);
+        let field = roots.field;
+        let size = self.size as u64;
         let mut count =
             field.product((total % u64::from(field.prime)) as u32, field.reciprocal(roots.order() as i64));
         if let [pool] = &self.pools[..] {
@@ -138,7 +143,8 @@ fn sum_of_products<S: Simd>(vectors: Arithmetic<S>, values: &[Vector], length: u
 
 /// The integer below the product of the different primes that has these remainders.
 pub(super) fn chinese_remainder(remainders: impl Iterator<Item = (Field, u32)>) -> Integer {
-    let (mut integer, mut modulus) = (Integer::ZERO, Integer::ONE);
+    let mut integer = Integer::ZERO;
+    let mut modulus = Integer::ONE;
     for (field, remainder) in remainders {
         let reduced = |wide: &Integer| wide % i64::from(field.prime);
         let missing = field.residue(i64::from(remainder) - reduced(&integer));

@@ -38,7 +38,9 @@ impl Field {
 
     /// Miller and Rabin's test. Jaeschke showed that no composite below 2³² passes it for these bases.
     fn has_prime_modulus(self) -> bool {
-        let (twos, one, minus_one) = ((self.prime - 1).trailing_zeros(), self.residue(1), self.residue(-1));
+        let twos = (self.prime - 1).trailing_zeros();
+        let one = self.residue(1);
+        let minus_one = self.residue(-1);
         [2, 7, 61].into_iter().all(|base| {
             let power = self.power(self.residue(base), (self.prime >> twos).into());
             let squares = std::iter::successors(Some(power), |&power| Some(self.product(power, power)));
@@ -89,7 +91,8 @@ impl Field {
 
     /// A root of unity of exactly this order, which must divide the prime less one.
     pub(super) fn root_of_unity(self, order: u64) -> u32 {
-        let (mut rest, mut factors) = (order, Vec::new());
+        let mut rest = order;
+        let mut factors = Vec::new();
         for factor in 2.. {
             if rest.is_multiple_of(factor) {
                 factors.push(factor);
@@ -140,7 +143,8 @@ impl<S: Simd> Arithmetic<S> {
     #[inline(always)]
     pub(super) fn multiply(self, one: Vector, other: Vector) -> Vector {
         const LOW: u64 = u32::MAX as u64;
-        let (one, other) = (self.load(one), self.load(other));
+        let one = self.load(one);
+        let other = self.load(other);
         let prime: u64x8<S> = self.load(Vector::splat(self.field.prime)).bitcast();
         let multiple: u64x8<S> = (one * (other * self.field.inverse)).bitcast();
         let (one, other): (u64x8<S>, u64x8<S>) = (one.bitcast(), other.bitcast());

@@ -18,6 +18,7 @@ use self::field::{Field, LANES, Vector};
 use self::transform::Roots;
 use super::method::{Abilities, Exhaustive, Job, Method, Plan, Task};
 use crate::find::execute::Runner;
+use crate::find::model::allocation::check_available;
 use crate::find::model::binomial::binomial;
 use crate::find::model::{self, Flow, Items, Query};
 use crate::number::Integer;
@@ -89,7 +90,8 @@ struct Extent {
 impl Extent {
     fn of(task: &Task) -> Option<Self> {
         let size = task.size().filter(|size| (2..=LARGEST_SIZE).contains(size) && task.sharing.is_none())?;
-        let ((terms, low, high), items) = (task.query.narrow?, task.query.items());
+        let (terms, low, high) = task.query.narrow?;
+        let items = task.query.items();
         let ends = |slot| {
             let values = &terms.values()[items.slot_positions(slot)];
             (values[0], values[values.len() - 1])
@@ -137,7 +139,8 @@ impl Extent {
 
     /// `None` if too few primes have roots of a high enough order.
     fn plan(self, query: &Query, rows: usize) -> Option<Plan> {
-        let (bound, least) = (self.most_matches(query.items()), self.least_slices(rows));
+        let bound = self.most_matches(query.items());
+        let least = self.least_slices(rows);
         let mut candidates = (least..=2 * least).flat_map(|slices| {
             Field::with_roots_of(slices as u64 * (rows * LANES) as u64).map(move |field| (field, slices))
         });
@@ -173,8 +176,8 @@ impl Extent {
     }
 
     fn run(&self, job: &Job, rows: usize, fields: &[(Field, usize)], runner: &mut Runner) -> Flow {
-        let (items, values) =
-            (job.query.items(), job.query.narrow.expect("the plan saw narrow values").0.values());
+        let items = job.query.items();
+        let values = job.query.narrow.expect("the plan saw narrow values").0.values();
         let pool = |slot| {
             let positions = items.slot_positions(slot);
             let mut pool = Vec::with_capacity(self.groups.min(positions.len()));
@@ -199,8 +202,11 @@ impl Extent {
             fields.iter().map(|&(field, slices)| Roots::new(field, rows, slices)).collect();
         let totals: Vec<AtomicU64> = roots.iter().map(|_| AtomicU64::new(0)).collect();
         let most_slices = roots.iter().map(|roots| roots.slices).max().unwrap_or(0);
+        let running = threads.min(runner.pool().map_or(1, |pool| pool.current_num_threads()));
+        check_available(running as f64 * self.bytes_per_thread(rows))?;
         runner.spread(most_slices * roots.len(), threads, |task, scratch, sink| {
-            let (slice, prime) = (task / roots.len(), task % roots.len());
+            let slice = task / roots.len();
+            let prime = task % roots.len();
             if slice < roots[prime].slices {
                 let step = &mut || sink.spend(step_cost);
                 let part =
@@ -220,9 +226,14 @@ impl Extent {
 
 /// The counts of the groups of the polynomials that stand for this one, and whether theirs are told apart.
 fn groups_of(items: &Items, group: &model::Group, size: usize) -> impl Iterator<Item = (usize, bool)> {
-    let has_stocks = items.has_quantities() && items.choices(group).is_some();
-    let stocks =
-        has_stocks.then(|| items.quantities_of(group).map(move |quantity| (quantity.min(size), false)));
-    let whole = items.choices(group).map_or((group.positions().len(), false), |rows| (rows, true));
-    stocks.into_iter().flatten().chain((!has_stocks).then_some(whole))
+    let mut by_row = None;
+    let mut whole = None;
+    match items.choices(group) {
+        Some(_) if items.has_quantities() => {
+            by_row = Some(items.quantities_of(group).map(move |quantity| (quantity.min(size), false)));
+        }
+        Some(rows) => whole = Some((rows, true)),
+        None => whole = Some((group.positions().len(), false)),
+    }
+    by_row.into_iter().flatten().chain(whole)
 }

@@ -76,7 +76,9 @@ impl<S: Simd> Slice<'_, S> {
     /// modulo its length.
     #[inline(always)]
     pub(super) fn add_terms(&self, rows: &mut [Vector], terms: impl Iterator<Item = (u64, i64)>) {
-        let (vectors, mut sum, mut row) = (self.vectors, Vector::default(), 0);
+        let vectors = self.vectors;
+        let mut sum = Vector::default();
+        let mut row = 0;
         for (exponent, coefficient) in terms {
             let wrap = self.wraps[(exponent >> rows.len().trailing_zeros()) as usize];
             row = exponent as usize & (rows.len() - 1);
@@ -114,7 +116,8 @@ impl<S: Simd> Slice<'_, S> {
     /// Adds the powers of z with these exponents to a remainder.
     #[inline(always)]
     fn add_run(&self, rows: &mut [Vector], exponents: Range<u64>) {
-        let (vectors, length) = (self.vectors, rows.len() as u64);
+        let vectors = self.vectors;
+        let length = rows.len() as u64;
         // Each whole turn round the rows adds the same to all of them.
         let first_turn = exponents.start.div_ceil(length);
         let turns = first_turn..(exponents.end / length).max(first_turn);
@@ -134,7 +137,8 @@ impl<S: Simd> Slice<'_, S> {
     /// Turns a remainder into its values at the slice's roots, in an order that is the same for all.
     #[inline(always)]
     pub(super) fn evaluate(&self, rows: &mut [Vector]) {
-        let (all, cached) = (rows.len(), rows.len().min(CACHED_ROWS));
+        let all = rows.len();
+        let cached = rows.len().min(CACHED_ROWS);
         for start in (0..all).step_by(cached) {
             for depth in 0..self.by_depth.len() {
                 // A block longer than `cached` is split when its first part comes up.
@@ -155,7 +159,8 @@ impl<S: Simd> Slice<'_, S> {
     /// From the remainder by z^2h − t² to those by z^h − t and z^h + t.
     #[inline(always)]
     fn split(&self, block: &mut [Vector], twiddle: Vector) {
-        let (vectors, (lower, upper)) = (self.vectors, block.split_at_mut(block.len() / 2));
+        let vectors = self.vectors;
+        let (lower, upper) = block.split_at_mut(block.len() / 2);
         for (low, high) in lower.iter_mut().zip(upper) {
             let turned = vectors.multiply(*high, twiddle);
             (*low, *high) = (vectors.add(*low, turned), vectors.subtract(*low, turned));

@@ -116,8 +116,10 @@ impl Index {
         highest: u64,
         mut each: impl FnMut(Option<(usize, usize)>) -> Flow,
     ) -> Flow {
-        let (hasher, buckets) = (self.hasher, &self.buckets[..]);
-        let (mut places, mut missing) = ([0; CHUNK], [0; CHUNK]);
+        let hasher = self.hasher;
+        let buckets = &self.buckets[..];
+        let mut places = [0; CHUNK];
+        let mut missing = [0; CHUNK];
         for (chunk, others) in others.chunks(CHUNK).enumerate() {
             let probes = others.iter().map(|&other| highest.wrapping_sub(other));
             hasher.locate_all(probes, &mut places, &mut missing);
@@ -126,14 +128,14 @@ impl Index {
                 *missing &= !buckets[place as usize].filter;
             }
             for at in where_true(missing.iter().map(|&bits| bits == 0)).take_while(|&at| at < others.len()) {
-                let (probe, mut link) =
-                    (highest.wrapping_sub(others[at]), buckets[places[at] as usize].first);
+                let probe = highest.wrapping_sub(others[at]);
+                let mut link = buckets[places[at] as usize].first;
                 while let Some(entry) = (link as usize).checked_sub(1) {
                     let carried = entry.checked_sub(keys.len()).map(|extra| self.carried[extra] as usize);
                     let index = carried.unwrap_or(entry);
                     let is_match = probe.wrapping_sub(keys[index]) <= hasher.distance
                         && carried.is_some() == (hasher.cell(keys[index]) != hasher.cell(probe));
-                    each(is_match.then_some((index, chunk * CHUNK + at)))?;
+                    each(if is_match { Some((index, chunk * CHUNK + at)) } else { None })?;
                     link = self.next[entry];
                 }
             }
@@ -158,7 +160,9 @@ fn where_true(tests: impl Iterator<Item = bool>) -> impl Iterator<Item = usize> 
 
 #[inline(always)]
 fn file(hasher: Hasher, keys: &[u64], buckets: &mut [Bucket], next: &mut [u32]) {
-    let (mut places, mut bits, mut link) = ([0; CHUNK], [0; CHUNK], 0u32);
+    let mut places = [0; CHUNK];
+    let mut bits = [0; CHUNK];
+    let mut link = 0u32;
     for (keys, next) in keys.chunks(CHUNK).zip(next.chunks_mut(CHUNK)) {
         hasher.locate_all(keys.iter().copied(), &mut places, &mut bits);
         for ((&place, &bits), next) in places.iter().zip(&bits).zip(next) {

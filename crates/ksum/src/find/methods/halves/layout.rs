@@ -1,7 +1,7 @@
 //! How a meet-in-the-middle search is cut up, chosen by cost within the memory budget.
 
 use super::index::Index;
-use super::side::Side;
+use super::part::MatchPart;
 use super::sums::{Batch, Storage, ample_repeats, tail_bytes};
 use crate::find::model::Items;
 use crate::find::model::binomial::rough_binomial;
@@ -31,14 +31,14 @@ const ENTRY_BYTES: f64 = (Batch::ENTRY_BYTES + Index::ENTRY_BYTES) as f64;
 /// The lower and the upper picks of a match.
 #[derive(Clone, Debug)]
 pub(crate) struct Halving {
-    pub(crate) low: Side,
-    pub(crate) high: Side,
+    pub(crate) low: MatchPart,
+    pub(crate) high: MatchPart,
 }
 
 impl Halving {
     /// The lowest ⌊size/2⌋ picks and the others. Lists are cut where the two sides have the fewest sums.
     pub(crate) fn of_size(items: &Items, size: usize) -> Option<Self> {
-        let cut = |pieces| Self::cut(Side::of_size(size, items.len()), items, pieces);
+        let cut = |pieces| Self::cut(MatchPart::of_size(size, items.len()), items, pieces);
         let sums = |halving: &Halving| LOW_SUM_WEIGHT * halving.low.ways(items) + halving.high.ways(items);
         match size {
             2..=MAX_SIZE if items.has_lists() => {
@@ -54,17 +54,18 @@ impl Halving {
         if !items.is_sorted() || items.len() > MAX_POSITIONS {
             return None;
         }
-        let (mut pieces, mut low_bits) = (0, 0);
+        let mut pieces = 0;
+        let mut low_bits = 0;
         let bits = || items.groups().iter().map(|group| (group.positions().len() as u64 + 1).pow(4).ilog2());
         let all_bits: u32 = bits().sum();
         for group_bits in bits() {
             low_bits += group_bits;
             pieces += usize::from(2 * low_bits <= all_bits);
         }
-        Some(Self::cut(Side::any_size(0..items.len()), items, pieces))
+        Some(Self::cut(MatchPart::any_size(0..items.len()), items, pieces))
     }
 
-    fn cut(whole: Side, items: &Items, pieces: usize) -> Self {
+    fn cut(whole: MatchPart, items: &Items, pieces: usize) -> Self {
         let (low, high) = whole.cut(items, pieces);
         Halving { low, high }
     }
@@ -76,12 +77,11 @@ impl Halving {
 
     /// The work of a pair of halves whose sums match. Halves of fixed size meet in every arrangement.
     pub(crate) fn match_cost(&self, items: &Items) -> f64 {
-        MATCH_WORK
-            + PAIR_WORK
-                * self
-                    .size()
-                    .filter(|_| !items.has_lists())
-                    .map_or(1.0, |size| rough_binomial(size, size / 2))
+        let arrangements = match self.size() {
+            Some(size) if !items.has_lists() => rough_binomial(size, size / 2),
+            _ => 1.0,
+        };
+        MATCH_WORK + PAIR_WORK * arrangements
     }
 }
 
@@ -95,6 +95,8 @@ pub(crate) struct Layout {
     /// The slices to make if no sum is out of range.
     pub(super) slices: f64,
     pub(super) max_threads: usize,
+    /// What the stored tails take.
+    shared_bytes: f64,
 }
 
 impl Layout {
@@ -125,10 +127,16 @@ impl Layout {
                 capacity: capacity as usize,
                 slices: slices * shards,
                 max_threads: threads as usize,
+                shared_bytes: cuts[0].bytes + cuts[1].bytes,
             };
-            (threads >= 2.0).then_some((layout, cost + SETUP_WORK))
+            if threads >= 2.0 { Some((layout, cost + SETUP_WORK)) } else { None }
         });
         layouts.min_by(|one, other| one.1.total_cmp(&other.1))
+    }
+
+    /// About what a search on up to so many threads takes.
+    pub(super) fn bytes(&self, threads: usize) -> f64 {
+        self.shared_bytes + threads.min(self.max_threads) as f64 * self.capacity as f64 * ENTRY_BYTES
     }
 
     /// Any layout must give the same matches. `pick(n)` is a number below n.
@@ -136,7 +144,14 @@ impl Layout {
     pub(crate) fn arbitrary(items: &Items, halving: Halving, mut pick: impl FnMut(usize) -> usize) -> Self {
         let storage = [&halving.low, &halving.high]
             .map(|side| Storage { pieces: pick(side.pieces(items) + 1), repeats: 1 + pick(10) });
-        Layout { halving, storage, capacity: 4 << pick(8), slices: (1 + pick(9)) as f64, max_threads: 3 }
+        Layout {
+            halving,
+            storage,
+            capacity: 4 << pick(8),
+            slices: (1 + pick(9)) as f64,
+            max_threads: 3,
+            shared_bytes: 0.0,
+        }
     }
 }
 
@@ -152,10 +167,12 @@ struct Cut {
 }
 
 impl Cut {
-    fn all(items: &Items, side: &Side, shards: f64, memory: f64) -> Vec<Cut> {
+    fn all(items: &Items, side: &MatchPart, shards: f64, memory: f64) -> Vec<Cut> {
         let cuts = (0..=side.pieces(items)).map(|pieces| {
             let (tail, head) = side.cut(items, pieces);
-            let (tails, heads, ample) = (tail.ways(items), head.ways(items), ample_repeats(&tail));
+            let tails = tail.ways(items);
+            let heads = head.ways(items);
+            let ample = ample_repeats(&tail);
             let (repeats, skipped) = match tails * tail_bytes(&tail, ample) <= memory {
                 true => (ample, 0.0),
                 false => (1, (tails * heads - side.ways(items)).max(0.0) / shards),

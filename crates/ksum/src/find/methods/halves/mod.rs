@@ -7,22 +7,23 @@
 mod index;
 mod keys;
 mod layout;
+mod part;
 mod picks;
-mod side;
 mod slices;
 mod sums;
 mod tails;
 
 use fearless_simd::dispatch;
-pub(crate) use side::Side;
+pub(crate) use part::MatchPart;
 
 use self::index::Index;
 use self::keys::{Arc, Keys};
 use self::layout::Layout;
 use self::slices::{Share, Slice, Slices};
-use self::sums::{Batch, Source, Storage};
+use self::sums::{Batch, HalfSums, Storage};
 use super::method::{Abilities, Exhaustive, Job, Method, Plan, Task};
 use crate::find::execute::{RuleKind, Runner, Sink};
+use crate::find::model::allocation::check_available;
 use crate::find::model::{Flow, Halt};
 pub(super) use layout::Halving;
 
@@ -42,7 +43,8 @@ impl Method for Halves {
 
 impl Exhaustive for Halves {
     fn plans(&self, task: &Task) -> Vec<Plan> {
-        let (query, items) = (task.query, task.query.items());
+        let query = task.query;
+        let items = task.query.items();
         let fixed =
             task.size().and_then(|size| Halving::of_size(items, size)).map(|halving| (halving, task.matches));
         // Halves of any size meet the matches of every size, wanted or not, and in no order.
@@ -78,7 +80,9 @@ fn plan_for(layout: Layout, cost: f64) -> Plan {
 }
 
 fn run(job: &Job, layout: &Layout, runner: &mut Runner) -> Flow {
-    let (query, halving, own_keys) = (job.query, &layout.halving, &mut None);
+    let query = job.query;
+    let halving = &layout.halving;
+    let own_keys = &mut None;
     let (keys, share) = match job.rule_as::<Share>() {
         Some(share) if share.size() == halving.size() => (&share.keys, share.range.clone()),
         _ => (&*own_keys.insert(Keys::new(query)), i64::MIN..=i64::MAX),
@@ -88,8 +92,9 @@ fn run(job: &Job, layout: &Layout, runner: &mut Runner) -> Flow {
     if range.is_empty() {
         return Ok(());
     }
-    let mut source = |side: &Side, storage: Storage| {
-        runner.alone(|sink| Source::new(query.items(), keys, side, storage, sink))
+    check_available(layout.bytes(runner.pool().map_or(1, |pool| pool.current_num_threads())))?;
+    let mut source = |side: &MatchPart, storage: Storage| {
+        runner.alone(|sink| HalfSums::new(query.items(), keys, side, storage, sink))
     };
     let meeting = Meeting {
         job,
@@ -116,8 +121,8 @@ struct Scratch {
 
 struct Meeting<'a> {
     job: &'a Job<'a>,
-    low: Source<'a>,
-    high: Source<'a>,
+    low: HalfSums<'a>,
+    high: HalfSums<'a>,
     matching: Arc,
     capacity: usize,
 }

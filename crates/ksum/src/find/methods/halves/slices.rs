@@ -6,9 +6,9 @@ use dashu_base::DivEuclid;
 
 use super::keys::Keys;
 use super::layout::Halving;
-use super::side::Side;
-use crate::find::execute::{Shard, ShardRule, mix};
-use crate::find::model::Query;
+use super::part::MatchPart;
+use crate::find::execute::{Shard, ShardRule};
+use crate::find::model::{Query, mix};
 use crate::number::Integer;
 
 pub(super) type Slice = RangeInclusive<i64>;
@@ -28,7 +28,10 @@ impl Share {
         let start = |index: u64| {
             let place = (u128::from(index) * points.len() as u128 / u128::from(shard.count)) as usize;
             let edge = if index == 0 { i128::from(i64::MIN) } else { i128::from(i64::MAX) + 1 };
-            points.get(place).filter(|_| index > 0).map_or(edge, |&point| point.into())
+            match points.get(place) {
+                Some(&point) if index > 0 => point.into(),
+                _ => edge,
+            }
         };
         Share {
             range: to_slice(start(shard.index).into(), (start(shard.index + 1) - 1).into()),
@@ -66,7 +69,9 @@ pub(super) fn possible(query: &Query, keys: &Keys, halving: &Halving) -> Slice {
         return i64::MIN..=i64::MAX;
     }
     let mut most = (&query.high - high.0).min(low.1.into());
-    if let Some(size) = halving.size().filter(|_| query.items().is_sorted()) {
+    if let Some(size) = halving.size()
+        && query.items().is_sorted()
+    {
         // The lower values have at most the mean of all.
         most = most.min((&query.high * (size / 2)).div_euclid(Integer::from(size)));
     }
@@ -74,7 +79,7 @@ pub(super) fn possible(query: &Query, keys: &Keys, halving: &Halving) -> Slice {
 }
 
 /// Bounds on a side's sums, if keys are terms.
-fn span(query: &Query, keys: &Keys, side: &Side) -> (i128, i128) {
+fn span(query: &Query, keys: &Keys, side: &MatchPart) -> (i128, i128) {
     let items = query.items();
     let positions =
         |slot| if items.has_lists() { items.slot_positions(slot) } else { side.positions.clone() };
@@ -94,7 +99,8 @@ fn sample(query: &Query, keys: &Keys, halving: &Halving, range: &Slice) -> (Vec<
     let items = query.items();
     let (low, high) = (halving.low.ways(items), halving.high.ways(items));
     let draws = ((low + high) / 512.0).clamp(256.0, 32_768.0);
-    let (low_draws, target) = ((draws * low / (low + high)) as usize, keys.matching(query, 0).start);
+    let low_draws = (draws * low / (low + high)) as usize;
+    let target = keys.matching(query, 0).start;
     let mut counter = 0;
     let mut random = |below: usize| {
         counter += 1;
@@ -137,7 +143,8 @@ impl Slices {
 
     /// It may be empty.
     pub(super) fn get(&self, index: usize) -> Slice {
-        let (stretch, part) = (index / self.parts, index % self.parts);
+        let stretch = index / self.parts;
+        let part = index % self.parts;
         let start = i128::from(self.starts[stretch]);
         let end = self.starts.get(stretch + 1).map_or(i128::from(self.end) + 1, |&next| next.into());
         let at = |part: usize| start + (end - start) * part as i128 / self.parts as i128;

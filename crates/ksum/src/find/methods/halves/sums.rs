@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use super::keys::{Arc, Keys};
+use super::part::MatchPart;
 use super::picks::{PickLists, PickTree};
-use super::side::Side;
 use super::tails::{Tail, TailList};
 use crate::find::execute::Sink;
 use crate::find::model::{Flow, Items};
@@ -24,10 +24,10 @@ fn floor_of(head: &[u32]) -> u32 {
     head.last().map_or(u32::MAX, |&lowest| lowest)
 }
 
-pub(super) struct Source<'a> {
+pub(super) struct HalfSums<'a> {
     items: &'a Items,
     keys: &'a Keys,
-    head: Side,
+    head: MatchPart,
     tails: PickTree,
     /// List i has the tails that end at most i·`step` below the highest end.
     lists: Vec<TailList>,
@@ -45,25 +45,25 @@ pub(super) struct Storage {
 }
 
 /// The repeats that leave room for all lists.
-pub(super) fn ample_repeats(tail: &Side) -> usize {
+pub(super) fn ample_repeats(tail: &MatchPart) -> usize {
     tail.slots.as_ref().filter(|slots| !slots.is_empty()).map_or(1, |slots| LISTS / (slots.len() + 1) + 2)
 }
 
 /// The memory for each way to fill this tail.
-pub(super) fn tail_bytes(tail: &Side, repeats: usize) -> f64 {
+pub(super) fn tail_bytes(tail: &MatchPart, repeats: usize) -> f64 {
     (TailList::TAIL_BYTES * repeats + PickTree::NODE_BYTES * nodes_each(tail)) as f64
 }
 
 /// The most nodes that a tail adds to the tree. With any number of picks, it is an earlier tail and one more.
-fn nodes_each(tail: &Side) -> usize {
+fn nodes_each(tail: &MatchPart) -> usize {
     tail.slots.as_ref().map_or(1, Range::len)
 }
 
-impl<'a> Source<'a> {
+impl<'a> HalfSums<'a> {
     pub(super) fn new(
         items: &'a Items,
         keys: &'a Keys,
-        side: &Side,
+        side: &MatchPart,
         storage: Storage,
         sink: &mut Sink,
     ) -> Flow<Self> {
@@ -78,18 +78,21 @@ impl<'a> Source<'a> {
             sink.spend(30)
         })?;
         all.sort_unstable_by_key(|tail| tail.key);
-        let (highest_end, step) = (tail.positions.end, tail.positions.len().div_ceil(LISTS).max(1));
+        let highest_end = tail.positions.end;
+        let step = tail.positions.len().div_ceil(LISTS).max(1);
         // With lists, every tail lies below every head.
         let mut spare = if items.has_lists() { 0 } else { all.len() * (storage.repeats - 1) };
         let mut lists = vec![TailList::new(&all)];
-        while let Some(end) = highest_end.checked_sub(lists.len() * step).filter(|_| spare > 0) {
+        while spare > 0
+            && let Some(end) = highest_end.checked_sub(lists.len() * step)
+        {
             sink.spend(4 * all.len())?;
             all.retain(|tail| tail.end as usize <= end);
             let Some(rest) = spare.checked_sub(all.len()) else { break };
             lists.push(TailList::new(&all));
             spare = rest;
         }
-        Ok(Source { items, keys, head, tails, lists, highest_end, step })
+        Ok(HalfSums { items, keys, head, tails, lists, highest_end, step })
     }
 
     /// Fills `batch` with the sums on the arc. Whenever it is full, `spill` gets it and it is emptied.
@@ -101,7 +104,8 @@ impl<'a> Source<'a> {
         mut spill: impl FnMut(&Batch, &mut Sink) -> Flow,
     ) -> Flow {
         batch.clear();
-        let (mut heads, mut waiting) = (PickLists::default(), Vec::with_capacity(HEADS_AT_ONCE));
+        let mut heads = PickLists::default();
+        let mut waiting = Vec::with_capacity(HEADS_AT_ONCE);
         let mut serve = |heads: &mut PickLists, waiting: &mut Vec<(&TailList, u64)>| {
             waiting.iter().for_each(|(list, sum)| list.prefetch_run(arc.start.wrapping_sub(*sum), arc.span));
             for (at, (list, sum)) in waiting.drain(..).enumerate() {
@@ -127,7 +131,8 @@ impl<'a> Source<'a> {
             self.items,
             &|slot, position| self.keys.of_slot(slot)[position],
             &mut |picks, sum| {
-                let (list, sum) = (self.list_below(picks), sum.wrapping_sub(BIAS));
+                let list = self.list_below(picks);
+                let sum = sum.wrapping_sub(BIAS);
                 list.prefetch_place(arc.start.wrapping_sub(sum));
                 heads.push(picks);
                 waiting.push((list, sum));
@@ -190,9 +195,11 @@ impl Batch {
     /// Returns how many it read.
     #[inline]
     fn append(&mut self, head: &[u32], sum: u64, list: &TailList, places: Range<usize>, arc: Arc) -> usize {
-        let (capacity, floor) = (self.keys.len(), floor_of(head));
+        let capacity = self.keys.len();
+        let floor = floor_of(head);
         let batch = (&mut self.keys[..], &mut self.places[..capacity]);
-        let (tails, ends) = (&list.keys[..places.end], &list.ends[..places.end]);
+        let tails = &list.keys[..places.end];
+        let ends = &list.ends[..places.end];
         let from = (places.start, self.length);
         let (place, length) = match list.highest_end <= floor {
             true => copy_run(tails, |_| true, arc, sum, batch, from),

@@ -73,7 +73,8 @@ impl TailList {
     #[inline]
     pub(super) fn place(&self, key: u64) -> usize {
         let entry = self.entry(key);
-        let (start, end) = (self.directory[entry] as usize, self.directory[entry + 1] as usize);
+        let start = self.directory[entry] as usize;
+        let end = self.directory[entry + 1] as usize;
         start + self.keys[start..end].partition_point(|&other| other < key)
     }
 }

@@ -74,14 +74,14 @@ impl Adder<'_> {
         work: impl Fn(&mut [u64], &[u64]) + Sync,
     ) -> Flow {
         for (target, source) in target.chunks_mut(ROUND).zip(source.chunks(ROUND)) {
-            match self.pool.filter(|_| target.len() >= 8 * CHUNK) {
-                Some(pool) => pool.install(|| {
+            match self.pool {
+                Some(pool) if target.len() >= 8 * CHUNK => pool.install(|| {
                     target
                         .par_chunks_mut(CHUNK)
                         .zip(source.par_chunks(CHUNK))
                         .for_each(|(target, source)| work(target, source));
                 }),
-                None => work(target, source),
+                _ => work(target, source),
             }
             sink.spend(target.len() / 4)?;
         }

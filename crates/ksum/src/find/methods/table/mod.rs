@@ -11,9 +11,10 @@ use rayon::ThreadPool;
 
 use self::adder::{Adder, CHUNK};
 use super::grid::{Grid, Move, overlap, places};
-use super::halves::Side;
+use super::halves::MatchPart;
 use super::method::{Abilities, Exhaustive, Job, Method, Plan, Task};
 use crate::find::execute::{PrefixRule, Runner, ShardRule, Sink};
+use crate::find::model::allocation::zeroed;
 use crate::find::model::{Flow, Group, Items, Query, Sizes};
 use crate::number::Integer;
 
@@ -46,11 +47,11 @@ impl Method for Table {
 
 impl Exhaustive for Table {
     fn plans(&self, task: &Task) -> Vec<Plan> {
-        let plan =
-            task.can_follow(PrefixRule::KIND).then(|| plan(task.query, &task.sizes, task.memory)).flatten();
-        plan.map(|(copies, cost)| Plan::new(cost, move |job, runner| run(job, copies, runner)))
-            .into_iter()
-            .collect()
+        if !task.can_follow(PrefixRule::KIND) {
+            return Vec::new();
+        }
+        let Some((copies, cost)) = plan(task.query, &task.sizes, task.memory) else { return Vec::new() };
+        vec![Plan::new(cost, move |job, runner| run(job, copies, runner))]
     }
 
     #[cfg(test)]
@@ -65,25 +66,34 @@ impl Exhaustive for Table {
 
 /// One row serves if no size that could match is ruled out.
 fn grid<'a>(query: &'a Query, sizes: &Sizes) -> Option<Grid<'a>> {
-    let items = query.items();
-    let any_size = query.takes_any_size(sizes);
-    Grid::new(query, (!any_size).then(|| sizes.clone())).filter(|_| items.groups_are_independent())
+    if !query.items().groups_are_independent() {
+        return None;
+    }
+    Grid::new(query, if query.takes_any_size(sizes) { None } else { Some(sizes.clone()) })
 }
 
 /// The count is at most 2^n, and at most (e·n/k)^k with e < 2^1.5 for sizes up to k.
 fn passes(query: &Query, sizes: &Sizes) -> usize {
-    let (n, k) = (query.items().units(), *sizes.end());
+    let n = query.items().units();
+    let k = *sizes.end();
     let by_size = (k as u64 * (u64::from((n / k).ilog2()) + 1) + (3 * k as u64).div_ceil(2)).min(n as u64);
     query.items().choice_bits().min(by_size) as usize / MODULUS_BITS + 1
 }
 
 /// How many copies of the table fit, and the work. `None` if it does not apply or does not fit.
 fn plan(query: &Query, sizes: &Sizes, memory: f64) -> Option<(usize, f64)> {
-    let (grid, passes) = (grid(query, sizes)?, passes(query, sizes) as f64);
+    let grid = grid(query, sizes)?;
+    let passes = passes(query, sizes) as f64;
     let layers = if grid.sizes.is_some() { 1.0 } else { 2.0 };
     let copies = |states: f64| (memory / (8.0 * layers * states + 100.0 * grid.rows() as f64)) as usize;
-    let copies =
-        (copies(grid.rough_states()) > 0).then(|| copies(grid.states())).filter(|&copies| copies > 0)?;
+    // The rough number is far quicker to get than the exact one.
+    if copies(grid.rough_states()) == 0 {
+        return None;
+    }
+    let copies = copies(grid.states());
+    if copies == 0 {
+        return None;
+    }
     let volume = grid.volume();
     let moving = MOVED_STATE_WORK * volume.moved_states
         + WEIGHTED_STATE_WORK * volume.weighted_states
@@ -101,8 +111,11 @@ fn plan(query: &Query, sizes: &Sizes, memory: f64) -> Option<(usize, f64)> {
 /// Threads take a modulus each if enough tables fit. Otherwise they share each move, which gains less.
 fn run(job: &Job, copies: usize, runner: &mut Runner) -> Flow {
     let grid = grid(job.query, &job.sizes).expect("the planner made this grid");
-    let (context, pool, passes) = (runner.context, runner.pool(), passes(job.query, &job.sizes));
-    let (tops, groups) = (tops(&grid, job.rule_as::<PrefixRule>())?, grid.items.groups().len());
+    let context = runner.context;
+    let pool = runner.pool();
+    let passes = passes(job.query, &job.sizes);
+    let groups = grid.items.groups().len();
+    let tops = runner.alone(|sink| tops(&grid, job.rule_as::<PrefixRule>(), sink))?;
     let moduli = runner.alone(|sink| coprime_moduli(passes, sink))?;
     let residues: Vec<OnceLock<Integer>> = vec![OnceLock::new(); passes];
     let fill = |pass: usize, pool: Option<&ThreadPool>, advance: &dyn Fn(usize), sink: &mut Sink| {
@@ -119,7 +132,8 @@ fn run(job: &Job, copies: usize, runner: &mut Runner) -> Flow {
             runner.alone(|sink| fill(pass, pool, &advance, sink))?;
         }
     }
-    let (mut count, mut product) = (Integer::ZERO, Integer::ONE);
+    let mut count = Integer::ZERO;
+    let mut product = Integer::ONE;
     for ((modulus, inverse), residue) in moduli.into_iter().zip(residues) {
         let residue = residue.into_inner().expect("every pass ran");
         count += ((residue - &count) * inverse).rem_euclid(Integer::from(modulus)) * &product;
@@ -131,7 +145,8 @@ fn run(job: &Job, copies: usize, runner: &mut Runner) -> Flow {
 
 /// Each with the inverse of the product of those before it.
 fn coprime_moduli(count: usize, sink: &mut Sink) -> Flow<Vec<(u64, Integer)>> {
-    let (mut moduli, mut product) = (Vec::new(), Integer::ONE);
+    let mut moduli = Vec::new();
+    let mut product = Integer::ONE;
     for modulus in (1..1u64 << 62).rev().step_by(2) {
         if moduli.len() == count {
             break;
@@ -153,10 +168,11 @@ struct TopPicks {
     weight: Integer,
 }
 
-fn tops(grid: &Grid, rule: Option<&PrefixRule>) -> Flow<Vec<TopPicks>> {
-    let (n, mut tops) = (grid.items.len(), Vec::new());
+fn tops(grid: &Grid, rule: Option<&PrefixRule>, sink: &mut Sink) -> Flow<Vec<TopPicks>> {
+    let n = grid.items.len();
+    let mut tops = Vec::new();
     let most = grid.sizes.as_ref().map_or(n, |sizes| *sizes.end());
-    Side::any_size(rule.map_or(n, |rule| rule.top_start)..n).visit(
+    MatchPart::any_size(rule.map_or(n, |rule| rule.top_start)..n).visit(
         grid.items,
         &|_, _| 0,
         &mut |picks, _| {
@@ -166,7 +182,8 @@ fn tops(grid: &Grid, rule: Option<&PrefixRule>) -> Flow<Vec<TopPicks>> {
                     .zip((0..most).rev())
                     .map(|(&pick, slot)| grid.terms.term(slot, pick as usize));
                 let room = grid.high - terms.sum::<i128>();
-                tops.push(TopPicks { picks: picks.to_vec(), room, weight: grid.items.weight(picks) });
+                let weight = grid.items.weight(picks, &mut |work| sink.spend(work))?;
+                tops.push(TopPicks { picks: picks.to_vec(), room, weight });
             }
             Ok(())
         },
@@ -187,13 +204,16 @@ struct Counts<'a> {
 impl<'a> Counts<'a> {
     fn new(grid: &'a Grid, adder: Adder<'a>, sink: &mut Sink) -> Flow<Self> {
         let extents = grid.extents();
-        let mut rows: Vec<_> = extents.iter().map(|extent| vec![0; places(extent, extent).len()]).collect();
+        let mut rows = Vec::new();
+        for extent in &extents {
+            rows.push(zeroed::<u64>(places(extent, extent).len())?);
+        }
         let matching = places(&overlap(extents[0].clone(), 0..grid.width + 1), &extents[0]);
         for states in rows[0].get_mut(matching).unwrap_or_default().chunks_mut(CHUNK) {
             states.fill(1);
             sink.spend(states.len())?;
         }
-        let before = vec![0; if grid.sizes.is_some() { 0 } else { rows[0].len() }];
+        let before = zeroed(if grid.sizes.is_some() { 0 } else { rows[0].len() })?;
         Ok(Counts { grid, adder, extents, rows, before })
     }
 
@@ -247,7 +267,8 @@ impl<'a> Counts<'a> {
             && self.grid.items.choices(group).is_none();
         let is_far = |step: &Move| !step.rooms.is_empty() && step.amount.unsigned_abs() >= FAR;
         if lone && let Some(step) = self.grid.moves(group, &self.extents).next().filter(is_far) {
-            let (target, source) = (places(&step.rooms, &self.extents[0]), source_places(&step));
+            let target = places(&step.rooms, &self.extents[0]);
+            let source = source_places(&step);
             return self.adder.add_within(&mut self.rows[0], target, source.start, sink);
         }
         if self.grid.sizes.is_none() {
@@ -294,7 +315,7 @@ impl Weights<'_> {
     fn get(&mut self, copies: usize, modulus: u64, sink: &mut Sink) -> Flow<u64> {
         let Some(rows) = self.items.choices(self.group) else { return Ok(1) };
         for taken in self.residues.len()..=copies {
-            self.last = match self.items.compositions(self.group) {
+            self.last = match self.items.compositions(self.group, &mut |work| sink.spend(work))? {
                 Some(ways) => ways[taken].clone(),
                 None => &self.last * (rows + 1 - taken) / taken,
             };

@@ -90,7 +90,8 @@ pub(super) struct Filter<'a> {
 
 impl<'a> Filter<'a> {
     pub(super) fn new<T: Tables>(block: &'a Block, target_print: u32) -> Self {
-        let (mut tables, mut rests) = ([[0; 256 + LANES]; 4], [u32::MAX; LANES]);
+        let mut tables = [[0; 256 + LANES]; 4];
+        let mut rests = [u32::MAX; LANES];
         for (rest, &print) in rests.iter_mut().zip(&block.prints[..block.length]) {
             *rest = (target_print + T::PRINT_MODULUS - print) % T::PRINT_MODULUS;
             for (table, modulus) in tables.iter_mut().zip(T::MODULI) {

@@ -20,6 +20,9 @@ const CLASS_SIZE: usize = 52;
 /// Nanoseconds to test two blocks against a filter, and to check a triple that it lets through.
 const BLOCKS_COST: usize = 200;
 const TRIPLE_COST: usize = 30;
+/// Nanoseconds to prepare a search, and for each pair of values.
+const SETUP_COST: f64 = 50_000.0;
+const PAIR_COST: f64 = 0.1;
 
 const RULE: RuleKind = RuleKind("triples", 0);
 
@@ -37,7 +40,10 @@ impl Method for Triples {
 
 impl Exhaustive for Triples {
     fn plans(&self, task: &Task) -> Vec<Plan> {
-        let cost = (task.size() == Some(3)).then(|| cost(task.query, task.matches, task.memory)).flatten();
+        if task.size() != Some(3) {
+            return Vec::new();
+        }
+        let cost = cost(task.query, task.matches, task.memory);
         let rule = |query: &Query, shard| Share::new(query.reduced, shard);
         cost.map(|cost| Plan::new(cost / task.parts(RULE), run).with_rule(RULE, rule)).into_iter().collect()
     }
@@ -55,8 +61,10 @@ fn cost(query: &Query, matches: f64, memory: f64) -> Option<f64> {
         (3.0, n * n, 200.0)
     };
     let bytes = roles * (60.0 * n + 12.0 * items.len() as f64);
-    (query.low == query.high && bytes <= memory)
-        .then_some(50_000.0 + bytes + 0.1 * pairs + per_match * matches)
+    if query.low != query.high || bytes > memory {
+        return None;
+    }
+    Some(SETUP_COST + bytes + PAIR_COST * pairs + per_match * matches)
 }
 
 fn residue(integer: Integer, modulus: u64) -> u64 {
@@ -125,7 +133,8 @@ impl ShardRule for Share {
 
 /// The terms of one slot, by class.
 fn classes<T: Tables>(reduced: &Reduced, slot: usize, prime: u64) -> Vec<Vec<Block>> {
-    let (mut members, print_modulus) = (vec![Vec::new(); prime as usize], u64::from(T::PRINT_MODULUS));
+    let mut members = vec![Vec::new(); prime as usize];
+    let print_modulus = u64::from(T::PRINT_MODULUS);
     for position in candidates(reduced).filter(|at| reduced.items.slot_positions(slot).contains(at)) {
         let both = residue(reduced.term(slot, position), prime * print_modulus);
         members[(both % prime) as usize].push((position as u32, (both % print_modulus) as u32));
@@ -146,13 +155,14 @@ fn has_wide_shuffles(_level: Level) -> bool {
 }
 
 fn run_with<T: Tables>(job: &Job, runner: &mut Runner) -> Flow {
-    let (reduced, target) = (job.query.reduced, &job.query.low);
+    let reduced = job.query.reduced;
+    let target = &job.query.low;
     let prime = class_count(reduced);
     let slots = (0..reduced.unlike_slots()).map(|slot| {
         runner.context.check()?;
         Ok(classes::<T>(reduced, slot, prime))
     });
-    let search = Search {
+    let search = TripleSearch {
         query: job.query,
         slots: slots.collect::<Flow<_>>()?,
         target_class: residue(target.clone(), prime) as usize,
@@ -172,14 +182,14 @@ fn run_with<T: Tables>(job: &Job, runner: &mut Runner) -> Flow {
     })
 }
 
-struct Search<'a> {
+struct TripleSearch<'a> {
     query: &'a Query<'a>,
     /// One list of classes if the slots are alike, else three.
     slots: Vec<Vec<Vec<Block>>>,
     target_class: usize,
 }
 
-impl Search<'_> {
+impl TripleSearch<'_> {
     /// Emits the matches whose third value is in the filter's block, which is of class `third_class`.
     #[inline(always)]
     fn against<S: Simd, T: Tables>(
@@ -189,7 +199,8 @@ impl Search<'_> {
         third_class: usize,
         sink: &mut Sink,
     ) -> Flow {
-        let (prime, alike) = (self.slots[0].len(), self.slots.len() == 1);
+        let prime = self.slots[0].len();
+        let alike = self.slots.len() == 1;
         let (firsts, seconds) =
             if alike { (&self.slots[0], &self.slots[0]) } else { (&self.slots[2], &self.slots[1]) };
         let mut passed = [0; LANES];

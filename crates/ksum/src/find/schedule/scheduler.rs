@@ -1,61 +1,66 @@
 //! What the passes over one reduced question share, and the ways to start one.
 
 use super::budget::WorkBudget;
-use super::choice::{Methods, cannot_serve, lacks_plan};
+use super::choice::{Methods, lacks_plan};
 use super::guess::{Collect, Guesser};
-use super::pass::{Each, Guesses, Pass, Verdict};
+use super::pass::{Each, Guesses, Pass, StageProof};
 use super::planner::{Goal, Planner};
 use super::refusal::refusal;
 use super::scheme::{Segment, ShardScheme};
 use crate::error::Error;
 use crate::find::execute::{Context, Shard};
 use crate::find::model::{FindMode, Flow, Halt, Query, Reduced, Sizes, Spread, Sums};
+use crate::find::policy::{LEAST_MEMORY, MEMORY_RESERVE_DIVISOR, MOST_LISTED_STAGES};
 use crate::number::Integer;
 
-/// Tables may take this much even if the values alone use up the budget.
-const LEAST_MEMORY: u64 = 1 << 20;
-/// `Search::stages` joins the stages after so many.
-const LISTED_STAGES: usize = 64;
+/// What a mode asks of one pass.
+#[derive(Clone, Copy)]
+pub(crate) struct PassOptions {
+    pub(crate) goal: Goal,
+    /// Whether a hopeless pass is refused even under a time limit, as the mode has a better use for the time.
+    pub(crate) refuses_if_hopeless: bool,
+    /// Whether it searches the whole, whatever shard the options name.
+    pub(crate) ignores_shard: bool,
+    /// Whether the mode has a match already, and only looks for a smaller one.
+    pub(crate) has_match: bool,
+}
 
-pub(crate) struct Search<'a> {
+impl From<Goal> for PassOptions {
+    fn from(goal: Goal) -> Self {
+        PassOptions { goal, refuses_if_hopeless: false, ignores_shard: false, has_match: false }
+    }
+}
+
+pub(crate) struct Scheduler<'a> {
     pub(crate) context: &'a Context<'a>,
     pub(crate) reduced: &'a Reduced,
-    pub(crate) spread: Spread,
+    spread: Spread,
     mode: FindMode,
     methods: Methods,
     scheme: Option<ShardScheme<'a>>,
     memory: f64,
     /// If set, all further passes share this, and end with `Halt::OverBudget` rather than a refusal.
     fixed_budget: Option<WorkBudget>,
-    /// Whether a hopeless pass is refused. By default it is, unless there is a time limit.
-    pub(crate) may_refuse: bool,
-    /// If not, passes search the whole, whatever shard the options name.
-    pub(crate) keeps_to_shard: bool,
-    /// Whether the caller has a match already, and the passes only look for a smaller one.
-    pub(crate) has_match: bool,
-    /// The matches that passes with `Goal::Count` have counted.
-    pub(crate) count: Integer,
 }
 
-impl<'a> Search<'a> {
+impl<'a> Scheduler<'a> {
     pub(crate) fn new(context: &'a Context, reduced: &'a Reduced, mode: FindMode) -> Result<Self, Error> {
         let budget = context.resources.memory;
-        // A tenth is left for stacks, messages between threads and the allocator's slack.
-        let memory = (budget - budget / 10).saturating_sub(reduced.bytes).max(LEAST_MEMORY) as f64;
-        Ok(Search {
+        let for_tables = (budget - budget / MEMORY_RESERVE_DIVISOR).saturating_sub(reduced.bytes);
+        Ok(Scheduler {
             context,
             reduced,
             spread: Spread::new(reduced),
             mode,
             methods: Methods::new(context.options, reduced)?,
             scheme: None,
-            memory,
+            memory: for_tables.max(LEAST_MEMORY) as f64,
             fixed_budget: context.work_limit.map(WorkBudget::fixed),
-            may_refuse: context.time_limit.is_none(),
-            keeps_to_shard: true,
-            has_match: false,
-            count: Integer::ZERO,
         })
+    }
+
+    pub(crate) fn spread(&self) -> &Spread {
+        &self.spread
     }
 
     /// Keeps to the options' shard, if they name one, by rules made for these sums.
@@ -66,24 +71,21 @@ impl<'a> Search<'a> {
         });
     }
 
-    fn scheme(&self) -> Option<&ShardScheme<'a>> {
-        self.scheme.as_ref().filter(|_| self.keeps_to_shard)
-    }
-
     /// Whether the caller forces a method that proves nothing.
     pub(crate) fn can_only_guess(&self) -> bool {
         self.methods.exhaustive.is_empty()
     }
 
     /// As much of `work` as the caller's limit leaves.
-    pub(crate) fn allowed(&self, work: f64) -> f64 {
+    fn allowed(&self, work: f64) -> f64 {
         self.context.work_limit.map_or(work, |limit| work.min(limit - self.context.work_done()))
     }
 
     /// Does `passes` on at most this much work. They end with `Halt::OverBudget` if it runs out.
     pub(crate) fn within<T>(&mut self, work: f64, passes: impl FnOnce(&mut Self) -> T) -> T {
         let budget = WorkBudget::fixed(self.allowed(work));
-        let (outer, work_before) = (self.fixed_budget.replace(budget), self.context.work_done());
+        let outer = self.fixed_budget.replace(budget);
+        let work_before = self.context.work_done();
         let result = passes(self);
         self.fixed_budget = outer;
         self.charge_since(work_before);
@@ -92,7 +94,9 @@ impl<'a> Search<'a> {
 
     fn charge_since(&mut self, work_before: f64) {
         let work = self.context.work_done() - work_before;
-        self.fixed_budget.iter_mut().for_each(|budget| budget.spend(work));
+        if let Some(budget) = &mut self.fixed_budget {
+            budget.spend(work);
+        }
     }
 
     fn planner<'b>(&'b self, query: &'b Query, goal: Goal) -> Planner<'b> {
@@ -108,7 +112,7 @@ impl<'a> Search<'a> {
 
     fn guesser<'b>(&'b self, query: &'b Query, goal: Goal) -> Guesser<'b> {
         // In a search for the nearest total, any shard's total is a bound for all.
-        let scheme = self.scheme().filter(|_| self.mode != FindMode::Nearest);
+        let scheme = if self.mode == FindMode::Nearest { None } else { self.scheme.as_ref() };
         Guesser { context: self.context, planner: self.planner(query, goal), scheme }
     }
 
@@ -123,19 +127,44 @@ impl<'a> Search<'a> {
     pub(crate) fn stages(&self, sums: &Sums) -> Vec<Sizes> {
         let Some(query) = self.reduced.query(sums) else { return Vec::new() };
         let planner = self.planner(&query, Goal::Smallest);
-        let mut stages: Vec<Sizes> =
-            planner.stages(self.reduced.sizes.clone()).take(LISTED_STAGES).map(|stage| stage.sizes).collect();
+        let mut stages: Vec<Sizes> = planner
+            .stages(self.reduced.sizes.clone())
+            .take(MOST_LISTED_STAGES)
+            .map(|stage| stage.sizes)
+            .collect();
         let rest = stages.last().and_then(|last| query.trimmed(last.end() + 1..=*self.reduced.sizes.end()));
         stages.extend(rest);
         stages.iter().map(|sizes| self.reduced.callers_sizes(sizes)).collect()
     }
 
-    /// Delivers or counts the matches. `Ok` proves that there are no others: only exhaustive methods lead to it.
-    pub(crate) fn run(&mut self, sums: &Sums, sizes: Sizes, goal: Goal, each: Each) -> Flow {
+    /// Delivers the matches. `Ok` proves that there are no others: only exhaustive methods lead to it.
+    pub(crate) fn run(
+        &mut self,
+        sums: &Sums,
+        sizes: Sizes,
+        options: impl Into<PassOptions>,
+        each: Each,
+    ) -> Flow {
+        let mut count = Integer::ZERO;
+        self.run_counting(sums, sizes, options.into(), &mut count, each)
+    }
+
+    /// Adds the number of matches to `count`. After a halt, it has those that were counted until then.
+    pub(crate) fn count(&mut self, sums: &Sums, count: &mut Integer) -> Flow {
+        self.run_counting(sums, self.reduced.sizes.clone(), Goal::Count.into(), count, &mut |_, _| Ok(()))
+    }
+
+    fn run_counting(
+        &mut self,
+        sums: &Sums,
+        sizes: Sizes,
+        options: PassOptions,
+        count: &mut Integer,
+        each: Each,
+    ) -> Flow {
         let Some(query) = self.reduced.query(sums) else { return Ok(()) };
-        let (mut count, mut fixed_budget) = (Integer::ZERO, self.fixed_budget.take());
-        let outcome = self.pass(&query, &sizes, goal, fixed_budget.as_mut(), &mut count, each);
-        self.count += count;
+        let mut fixed_budget = self.fixed_budget.take();
+        let outcome = self.pass(&query, &sizes, options, fixed_budget.as_mut(), count, each);
         self.fixed_budget = fixed_budget;
         outcome
     }
@@ -144,17 +173,20 @@ impl<'a> Search<'a> {
         &self,
         query: &Query,
         sizes: &Sizes,
-        goal: Goal,
+        options: PassOptions,
         fixed_budget: Option<&mut WorkBudget>,
         count: &mut Integer,
         each: Each,
     ) -> Flow {
-        let segments = self.segments(query, sizes);
+        let PassOptions { goal, refuses_if_hopeless, ignores_shard, has_match } = options;
+        let scheme = if ignores_shard { None } else { self.scheme.as_ref() };
+        let segments = segments(scheme, query, sizes);
         let Some(largest) = segments.last().map(|(sizes, _)| *sizes.end()) else { return Ok(()) };
         let planner = |segment: Option<&Segment>| Planner {
-            sharing: self.scheme().zip(segment).map(|(scheme, segment)| scheme.sharing(segment)),
+            sharing: scheme.zip(segment).map(|(scheme, segment)| scheme.sharing(segment)),
             ..self.planner(query, goal)
         };
+        let may_refuse = refuses_if_hopeless || self.context.time_limit.is_none();
         let outlook = match fixed_budget {
             Some(_) => 0.0,
             None => segments.iter().map(|(sizes, segment)| planner(*segment).outlook(sizes)).sum(),
@@ -162,12 +194,14 @@ impl<'a> Search<'a> {
         let mut own_budget = None;
         let budget = match fixed_budget {
             Some(budget) => budget,
-            None => own_budget.insert(WorkBudget::new(&planner(None), self.may_refuse, outlook)),
+            None => own_budget.insert(WorkBudget::new(&planner(None), may_refuse, outlook)),
         };
-        if let Some(method) = self.methods.forced.filter(|_| outlook.is_infinite()) {
+        if let Some(method) = self.methods.forced
+            && outlook.is_infinite()
+        {
             return Err(lacks_plan(method, self.context.options).into());
         }
-        if self.has_match {
+        if has_match {
             budget.note_match();
         }
         let mut pass = Pass {
@@ -185,12 +219,13 @@ impl<'a> Search<'a> {
         };
         for (own_sizes, segment) in &segments {
             let planner = planner(*segment);
-            let rule = self.scheme().zip(*segment).map(|(scheme, segment)| scheme.rule(segment));
+            let rule = scheme.zip(*segment).map(|(scheme, segment)| scheme.rule(segment));
             for stage in planner.stages(own_sizes.clone()) {
-                let (rest, cost) = (*stage.sizes.start()..=largest, stage.cost());
+                let rest = *stage.sizes.start()..=largest;
+                let cost = stage.cost();
                 let revised = match pass.stage(&planner, stage, rule) {
-                    Ok(Verdict::Searched) => continue,
-                    Ok(Verdict::NoneAtAll) => return Ok(()),
+                    Ok(StageProof::Searched) => continue,
+                    Ok(StageProof::NoneAtAll) => return Ok(()),
                     Err(Halt::OverBudget) if !pass.budget.is_fixed() => cost,
                     Err(Halt::Overrun(revised)) if !pass.budget.is_fixed() => revised,
                     Err(halt) => return Err(halt),
@@ -201,24 +236,13 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// The sizes that can match, divided by the rule that they follow.
-    fn segments(&self, query: &Query, sizes: &Sizes) -> Vec<(Sizes, Option<&Segment>)> {
-        let all = match self.scheme() {
-            Some(scheme) => scheme.segments.iter().map(|segment| (&segment.sizes, Some(segment))).collect(),
-            None => vec![(sizes, None)],
-        };
-        let within = |(own, segment): (&Sizes, _)| {
-            Some((query.trimmed(*own.start().max(sizes.start())..=*own.end().min(sizes.end()))?, segment))
-        };
-        all.into_iter().filter_map(within).collect()
-    }
-
     /// Hands `collect` matches from one run of the best heuristic. Returns whether there is one that is worth
     /// running. It proves nothing.
     pub(crate) fn guess(&mut self, sums: &Sums, collect: Collect) -> Flow<bool> {
         let Some(query) = self.reduced.query(sums) else { return Ok(false) };
         let Some(sizes) = query.trimmed(self.reduced.sizes.clone()) else { return Ok(false) };
-        let (guesser, work_before) = (self.guesser(&query, Goal::Any), self.context.work_done());
+        let guesser = self.guesser(&query, Goal::Any);
+        let work_before = self.context.work_done();
         let own_budget = WorkBudget::new(&guesser.planner, self.context.time_limit.is_none(), f64::INFINITY);
         let budget = self.fixed_budget.as_ref().unwrap_or(&own_budget);
         let Some((method, cost)) = guesser.cheapest(&sizes) else { return Ok(false) };
@@ -242,10 +266,23 @@ impl<'a> Search<'a> {
         self.charge_since(work_before);
         outcome
     }
+}
 
-    /// The error for a forced heuristic that found too little.
-    pub(crate) fn gave_up(&self) -> Error {
-        let name = self.methods.forced.map_or("", |method| method.name());
-        cannot_serve(name, "it needs plentiful matches, and gave up; that does not show that there are none")
+/// The sizes that can match, divided by the shard rule that they follow.
+fn segments<'a>(
+    scheme: Option<&'a ShardScheme>,
+    query: &Query,
+    sizes: &Sizes,
+) -> Vec<(Sizes, Option<&'a Segment>)> {
+    let Some(scheme) = scheme else {
+        return query.trimmed(sizes.clone()).map(|sizes| (sizes, None)).into_iter().collect();
+    };
+    let mut segments = Vec::new();
+    for segment in &scheme.segments {
+        let shared = *segment.sizes.start().max(sizes.start())..=*segment.sizes.end().min(sizes.end());
+        if let Some(sizes) = query.trimmed(shared) {
+            segments.push((sizes, Some(segment)));
+        }
     }
+    segments
 }

@@ -3,15 +3,15 @@
 use crate::number::Integer;
 
 /// Machine integers wrap. That is exact modulo their range, so it is exact for a result that fits.
-pub(super) trait Tally: Clone + From<u8> + Into<Integer> {
+pub(super) trait Counter: Clone + From<u8> + Into<Integer> {
     fn add(&mut self, other: &Self);
     fn subtract(&mut self, other: &Self);
     fn times(&self, other: &Self) -> Self;
 }
 
-macro_rules! wrapping_tally {
+macro_rules! wrapping_counter {
     ($($type:ty),*) => {$(
-        impl Tally for $type {
+        impl Counter for $type {
             #[inline]
             fn add(&mut self, other: &Self) {
                 *self = self.wrapping_add(*other);
@@ -27,9 +27,9 @@ macro_rules! wrapping_tally {
         }
     )*};
 }
-wrapping_tally!(u64, u128);
+wrapping_counter!(u64, u128);
 
-impl Tally for Integer {
+impl Counter for Integer {
     fn add(&mut self, other: &Self) {
         *self += other;
     }
@@ -41,7 +41,7 @@ impl Tally for Integer {
     }
 }
 
-/// The narrowest tally for a result of at most 2^`bits`.
+/// The narrowest counter for a result of at most 2^`bits`.
 #[derive(Clone, Copy)]
 pub(super) enum Width {
     Word,

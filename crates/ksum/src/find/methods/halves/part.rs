@@ -6,7 +6,7 @@ use crate::find::model::binomial::{VAST, rough_binomial, rough_tuples};
 use crate::find::model::{Flow, Items};
 
 #[derive(Clone, Debug)]
-pub(crate) struct Side {
+pub(crate) struct MatchPart {
     pub(super) positions: Range<usize>,
     /// The slots that it fills; `None` for any number of picks from whole groups.
     pub(super) slots: Option<Range<usize>>,
@@ -14,13 +14,13 @@ pub(crate) struct Side {
     above: usize,
 }
 
-impl Side {
+impl MatchPart {
     pub(crate) fn any_size(positions: Range<usize>) -> Self {
-        Side { positions, slots: None, above: 0 }
+        MatchPart { positions, slots: None, above: 0 }
     }
 
     pub(super) fn of_size(size: usize, positions: usize) -> Self {
-        Side { positions: 0..positions, slots: Some(0..size), above: 0 }
+        MatchPart { positions: 0..positions, slots: Some(0..size), above: 0 }
     }
 
     /// Into how many pieces it can be cut: slots or groups.
@@ -29,27 +29,33 @@ impl Side {
     }
 
     /// The lowest `pieces`, and the rest.
-    pub(crate) fn cut(&self, items: &Items, pieces: usize) -> (Side, Side) {
+    pub(crate) fn cut(&self, items: &Items, pieces: usize) -> (MatchPart, MatchPart) {
         let Range { start, end } = self.positions;
         let Some(slots) = &self.slots else {
             let middle =
                 items.groups_in(&self.positions).get(pieces).map_or(end, |group| group.positions().start);
-            return (Side::any_size(start..middle), Side::any_size(middle..end));
+            return (MatchPart::any_size(start..middle), MatchPart::any_size(middle..end));
         };
-        let (middle, upper) = (slots.start + pieces, slots.len() - pieces);
+        let middle = slots.start + pieces;
+        let upper = slots.len() - pieces;
         let (lower_end, upper_start) = match items.list_starts().get(middle) {
             Some(&border) => (border, border),
             None => (end - upper, start + pieces),
         };
         (
-            Side { positions: start..lower_end, slots: Some(slots.start..middle), above: self.above + upper },
-            Side { positions: upper_start..end, slots: Some(middle..slots.end), above: self.above },
+            MatchPart {
+                positions: start..lower_end,
+                slots: Some(slots.start..middle),
+                above: self.above + upper,
+            },
+            MatchPart { positions: upper_start..end, slots: Some(middle..slots.end), above: self.above },
         )
     }
 
     /// At least the number of ways to fill it.
     pub(crate) fn ways(&self, items: &Items) -> f64 {
-        let (groups, positions) = (items.groups_in(&self.positions), self.positions.len());
+        let groups = items.groups_in(&self.positions);
+        let positions = self.positions.len();
         match &self.slots {
             None => {
                 groups.iter().fold(1.0, |ways, group| VAST.min(ways * (group.positions().len() + 1) as f64))
@@ -98,7 +104,8 @@ impl Side {
         let previous = picks.last().map(|&pick| pick as usize);
         let mut end = previous.unwrap_or(self.positions.end);
         while end > floor {
-            let (pick, copies) = (end - 1, items.copies_of(end - 1));
+            let pick = end - 1;
+            let copies = items.copies_of(end - 1);
             let allowed =
                 previous.map_or(copies.end - end <= self.above, |previous| items.may_follow(pick, previous));
             end = if allowed && previous.is_none() { pick } else { copies.start };

@@ -1,20 +1,25 @@
 //! The public face of the searches: one object that holds what many calls share.
 
+mod by_label;
+
 use std::ops::{ControlFlow, RangeInclusive};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use super::execute::Context;
-use super::model::cost::MILLISECOND;
-use super::model::{FindMode, FindOptions, FindResult, Match, Question, Resources, ShardId, Values};
+use super::model::{
+    FindMode, FindOptions, FindResult, Halt, Match, Question, Resources, ShardId, Values, scheme,
+};
 use super::modes;
-use super::schedule::{Methods, shard_id};
+use super::policy::{HINT_WORK, as_duration};
+use super::schedule::{Methods, gave_up, names};
 use crate::error::{Error, Stop};
 use crate::limits::{Limits, Watch};
+use crate::message::MessageKind;
 use crate::threads::Threads;
 
-/// The work that [`Searcher::nearest_if_cheap`] may do.
-const HINT_WORK: f64 = 300.0 * MILLISECOND;
+/// Takes each match of a listing.
+type EachMatch<'a> = &'a mut dyn FnMut(Match) -> ControlFlow<()>;
 
 /// Runs any number of searches on one set of threads, against one clock and one limit on work.
 ///
@@ -80,7 +85,7 @@ impl Searcher {
         values: impl Into<Values<'a>>,
         options: &FindOptions,
     ) -> Result<FindResult, Error> {
-        self.call(values.into(), options, FindMode::First, f64::INFINITY, &mut modes::first)
+        self.search(FindMode::First, values.into(), options, &mut ignore_match)
     }
 
     /// Every match: see [`find_all`](crate::find_all).
@@ -90,8 +95,7 @@ impl Searcher {
         options: &FindOptions,
         mut each: impl FnMut(Match) -> ControlFlow<()>,
     ) -> Result<FindResult, Error> {
-        let mode = &mut |context: &Context, question: &Question| modes::all(context, question, &mut each);
-        self.call(values.into(), options, FindMode::All, f64::INFINITY, mode)
+        self.search(FindMode::All, values.into(), options, &mut each)
     }
 
     /// The number of matches: see [`find_count`](crate::find_count).
@@ -100,7 +104,7 @@ impl Searcher {
         values: impl Into<Values<'a>>,
         options: &FindOptions,
     ) -> Result<FindResult, Error> {
-        self.call(values.into(), options, FindMode::Count, f64::INFINITY, &mut modes::count)
+        self.search(FindMode::Count, values.into(), options, &mut ignore_match)
     }
 
     /// The nearest total: see [`find_nearest`](crate::find_nearest).
@@ -109,7 +113,7 @@ impl Searcher {
         values: impl Into<Values<'a>>,
         options: &FindOptions,
     ) -> Result<FindResult, Error> {
-        self.call(values.into(), options, FindMode::Nearest, f64::INFINITY, &mut modes::nearest)
+        self.search(FindMode::Nearest, values.into(), options, &mut ignore_match)
     }
 
     /// A hint for when nothing matches: see [`find_nearest_if_cheap`](crate::find_nearest_if_cheap).
@@ -118,14 +122,10 @@ impl Searcher {
         values: impl Into<Values<'a>>,
         options: &FindOptions,
     ) -> Result<Option<Match>, Error> {
-        let result = self.call(
-            values.into(),
-            &options.for_a_hint(),
-            FindMode::Nearest,
-            HINT_WORK,
-            &mut modes::nearest,
-        )?;
-        Ok(result.solution.filter(|_| result.complete))
+        let mut options = options.for_a_hint();
+        options.cap_work(as_duration(HINT_WORK));
+        let result = self.nearest(values, &options)?;
+        Ok(if result.complete { result.solution } else { None })
     }
 
     /// The ranges of sizes that [`Searcher::find`] would search one after another. Sizes that are left out
@@ -137,53 +137,112 @@ impl Searcher {
         options: &FindOptions,
     ) -> Result<Vec<RangeInclusive<usize>>, Error> {
         let mut stages = Vec::new();
-        let result =
-            self.call(values.into(), options, FindMode::First, f64::INFINITY, &mut |context, question| {
-                modes::ending(modes::stages(context, question).map(|found| stages = found))
-            })?;
-        result.stop.map_or(Ok(stages), |stop| Err(stop.into()))
+        let mut plan = |context: &Context, question: &Question| {
+            modes::ending(modes::stages(context, question).map(|planned| stages = planned))
+        };
+        // The stages of the whole table serve each label's rows too. Only the whole may have endless matches.
+        match self.call(values.into(), options, FindMode::First, &mut 0.0, &mut plan) {
+            Err(error) if error.is(MessageKind::EndlessMatches) && options.by.is_some() => {
+                Ok(vec![options.size_range()])
+            }
+            Err(error) => Err(error),
+            Ok(FindResult { stop: Some(stop), .. }) => Err(stop.into()),
+            Ok(_) => Ok(stages),
+        }
     }
 
-    pub(super) fn resources(&self) -> Resources<'_> {
+    /// Any of the four searches. Only a listing calls `each`.
+    #[doc(hidden)]
+    pub fn search(
+        &self,
+        mode: FindMode,
+        values: Values,
+        options: &FindOptions,
+        each: EachMatch,
+    ) -> Result<FindResult, Error> {
+        let result = match options.by {
+            Some(_) => by_label::search(self, mode, values, options, each)?,
+            None => self.search_all_rows(mode, values, options, &mut 0.0, each)?,
+        };
+        // With nothing found and no limit to blame, a caller would take this for a proof that there is nothing.
+        if !result.found && result.solution.is_none() && !result.complete && result.stop.is_none() {
+            return Err(gave_up(options));
+        }
+        Ok(result)
+    }
+
+    /// Ignores [`FindOptions::by`], and adds its work to `work_done`.
+    fn search_all_rows(
+        &self,
+        mode: FindMode,
+        values: Values,
+        options: &FindOptions,
+        work_done: &mut f64,
+        each: EachMatch,
+    ) -> Result<FindResult, Error> {
+        self.call(values, options, mode, work_done, &mut |context, question| match mode {
+            FindMode::First => modes::first(context, question),
+            FindMode::All => modes::all(context, question, each),
+            FindMode::Count => modes::count(context, question),
+            FindMode::Nearest => modes::nearest(context, question),
+        })
+    }
+
+    fn resources(&self) -> Resources<'_> {
         Resources { watch: &self.watch, memory: self.memory }
     }
 
-    pub(super) fn context<'a>(&'a self, options: &'a FindOptions, most_work: f64) -> Context<'a> {
+    pub(super) fn context<'a>(&'a self, options: &'a FindOptions) -> Context<'a> {
         let as_work = |time: Duration| time.as_nanos() as f64;
-        let left = self.work_limit.map(|limit| limit.saturating_sub(self.work_done()));
-        let work_limit = left.into_iter().chain(options.work_limit).map(as_work).fold(most_work, f64::min);
+        let work_left = self.work_limit.map(|limit| limit.saturating_sub(self.work_done()));
         let mut context = Context::new(options, self.resources(), &self.threads);
         context.time_limit = self.time_limit.map(as_work);
-        context.work_limit = Some(work_limit).filter(|limit| limit.is_finite());
+        context.work_limit = [work_left, options.work_limit].into_iter().flatten().min().map(as_work);
         context
     }
 
+    /// Puts the question in integers, and hands it to `run`.
     fn call(
         &self,
         values: Values,
         options: &FindOptions,
         mode: FindMode,
-        most_work: f64,
+        work_done: &mut f64,
         run: &mut dyn FnMut(&Context, &Question) -> Result<FindResult, Error>,
     ) -> Result<FindResult, Error> {
         Methods::check(options, mode)?;
-        let context = self.context(options, most_work);
+        let context = self.context(options);
         let question = match Question::new(values, options, mode, context.resources) {
             Ok(question) => question,
-            Err(halt) => {
-                let shard = options.shard.map(|(index, of)| ShardId::new(index, of, ""));
-                return Ok(FindResult { shard, ..modes::ending(Err(halt))? });
-            }
+            Err(halt) => return ended_before_reading(options, halt),
         };
         let result = run(&context, &question);
+        *work_done += context.work_done();
         self.work_done.fetch_add(context.work_done() as u64, Relaxed);
         Ok(FindResult { methods: context.methods(), shard: shard_id(&question), ..result? })
     }
 }
 
+fn ignore_match(_: Match) -> ControlFlow<()> {
+    ControlFlow::Continue(())
+}
+
+/// The shard that the options name, with its scheme.
+fn shard_id(question: &Question) -> Option<ShardId> {
+    let (index, of) = question.options.shard?;
+    Some(ShardId::new(index, of, scheme(question, &names())))
+}
+
+/// The result of a search that ended before it had read the values, and so has no scheme.
+fn ended_before_reading(options: &FindOptions, halt: Halt) -> Result<FindResult, Error> {
+    let shard = options.shard.map(|(index, of)| ShardId::new(index, of, ""));
+    Ok(FindResult { shard, ..modes::ending(Err(halt))? })
+}
+
 impl FindOptions {
     /// Fails if these options have no meaning for this kind of search, whatever the values.
     pub fn check(&self, mode: FindMode) -> Result<(), Error> {
-        self.checked_sizes(mode).and_then(|_| Methods::check(self, mode))
+        self.checked_sizes(mode)?;
+        Methods::check(self, mode)
     }
 }
