@@ -11,7 +11,7 @@ from . import _native
 from ._errors import Incomplete, InvalidInput
 from ._items import is_bool
 from ._numbers import Number, Values, is_binary
-from ._options import DecimalMark, Floats, Limits, optional_count, whole
+from ._options import DecimalMark, Floats, Limits, Range, optional_count, whole
 from ._oracle import BatchOracle, Callable, Oracle
 from ._problem import Problem, reals
 from ._results import Decision, Round, Solution, Verification, brief
@@ -53,7 +53,7 @@ class Options:
 
 def decide(
     values_or_callable: Values | Oracle | BatchOracle,
-    k: int | range | None = None,
+    k: Range = None,
     target: Number = 0,
     *,
     n: int | None = None,
@@ -175,7 +175,7 @@ def verify(
     values: Values | Oracle | BatchOracle | None = None,
     *,
     oracle: Oracle | BatchOracle | None = None,
-    k: int | range | None = None,
+    k: Range = None,
     target: Number | None = None,
     coefficients: Iterable[Number] | None = None,
     hyperplanes: Values | None = None,

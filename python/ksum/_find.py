@@ -31,7 +31,8 @@ def find(
     Args:
         values: A list of int, Decimal, Fraction, float or str; a NumPy array; or a pandas, Polars
             or Arrow column. With a list of targets: a table, or an array of two dimensions.
-        k: The size of a match: an int, a range (which excludes its stop), or None for any.
+        k: The size of a match: an int; a range, which excludes its stop; (least, most), in which
+            None leaves an end open; a text such as "2..5"; or None for any.
         target: The sum to reach, or a list with a sum for each column.
         tolerance: How far a sum may miss the target: an amount, or a text such as "2%" or "5ppm".
             With several columns, one for all or a list with one for each.
@@ -68,8 +69,10 @@ def find(
 
     Warns:
         NotSmallestWarning: The match is right, but ruling out smaller ones would take too long.
+        UserWarning: With decimal="comma", a text such as target="1.234" is read with a decimal
+            point, though among the values it would be 1234.
     """
-    return Search("first", values, k, target, None, options).best()
+    return SearchCall("first", values, k, target, None, options).best()
 
 
 def find_all(
@@ -85,7 +88,7 @@ def find_all(
     >>> [match.values for match in find_all([4, -1, -3, 2, -2], range(2, 4))]
     [[2, -2], [4, -1, -3]]
     """
-    search = Search("all", values, k, target, limit, options)
+    search = SearchCall("all", values, k, target, limit, options)
     return Matches(search.solutions(), is_bound=search.sharded is not None)
 
 
@@ -97,7 +100,7 @@ def count(
     >>> count(range(1, 17), 4, 34)
     86
     """
-    outcome = Search("count", values, k, target, None, options).outcome()
+    outcome = SearchCall("count", values, k, target, None, options).outcome()
     if outcome["count"] is None:
         raise Incomplete(outcome["stop"] or "cancelled")
     return outcome["count"]
@@ -117,7 +120,7 @@ def nearest(
         >>> nearest([10, 25, 50], at_least=62).sum
         75
     """
-    return Search("nearest", values, k, target, None, options).best()
+    return SearchCall("nearest", values, k, target, None, options).best()
 
 
 class Matches(Iterator[Solution]):
@@ -163,7 +166,7 @@ class Matches(Iterator[Solution]):
         return f"<Matches: {self._given:,} {'in all' if self.complete else 'so far'}>"
 
 
-class Search:
+class SearchCall:
     """Runs one search, here or on an executor, and builds its results."""
 
     def __init__(
@@ -176,21 +179,23 @@ class Search:
         options: SearchOptions,
     ) -> None:
         self.given = given = convert(mode, values, k, target, limit, options)
+        for warning in given.warnings:
+            warnings.warn(warning, stacklevel=3)
         self.sharded = None
         executor, shards = options.get("executor"), optional_count("shards", options.get("shards"))
         if executor is not None:
-            if given.question.shard:
+            if given.request["shard"]:
                 raise InvalidInput("an executor runs every shard; give their number as shards=")
             runner = runner_for(executor, given.data, given.limits)
             shards = shards or runner.task_count()
-            self.sharded = ShardedSearch(runner, given.data, given.question, shards)
+            self.sharded = ShardedSearch(runner, given.data, given.request, shards)
         elif shards:
             raise InvalidInput("shards= needs an executor; for one part alone, use shard=(i, n)")
 
     def outcome(self) -> "_native.Outcome":
         if self.sharded:
             return self.sharded.outcome()
-        return _native.search(self.given.data, self.given.question, self.given.limits)
+        return _native.search(self.given.data, self.given.request, self.given.limits)
 
     def best(self) -> Solution | None:
         """A smallest match, or the nearest total."""
@@ -211,8 +216,8 @@ class Search:
 
     def solutions(self) -> Generator[Solution, None, bool]:
         """The matches, one by one. Returns whether they were all."""
-        data, question, limits = self.given.data, self.given.question, self.given.limits
-        pages = self.sharded.pages() if self.sharded else _search.pages(data, question, limits)
+        data, request, limits = self.given.data, self.given.request, self.given.limits
+        pages = self.sharded.pages() if self.sharded else _search.pages(data, request, limits)
         value_at = cache(data.values.__getitem__)
         try:
             while True:

@@ -1,4 +1,4 @@
-"""Converts the arguments of a search to a question and its data.
+"""Converts the arguments of a search to a request and its data.
 
 Only the types are checked here. The native module knows which options go together.
 """
@@ -12,12 +12,14 @@ from ._errors import InvalidInput, NotANumber
 from ._executors import Executor
 from ._items import computed, exact, is_array, is_missing, listed
 from ._numbers import Number, Values, column, is_binary, is_comma, search_column
-from ._options import DecimalMark, Floats, Limits, one_of, optional_count, size_range, whole
+from ._options import DecimalMark, Floats, Limits, Range, one_of, optional_count, range_text, whole
 from ._results import Exact, brief
-from ._search import Data, Mode, Question, Tolerance
+from ._search import Data, Mode, Request
 
-Sizes = int | range | None
+Sizes = Range
 Target = Number | Iterable[Number]
+# A number in a request: a text as it was typed, or {"exact": digits}.
+GivenNumber = str | dict[str, str]
 
 MAX_PLACES = 1000
 
@@ -49,15 +51,20 @@ class SearchOptions(TypedDict, total=False):
     shards: int | None
 
 
+# These go into the request under their own names.
+SWITCHES = [name for name, kind in SearchOptions.__annotations__.items() if kind is bool]
+
+
 @dataclass(frozen=True)
 class Arguments:
     """The arguments of a search, converted and checked."""
 
-    question: Question
+    request: Request
     data: Data
     # With the time that is left after converting the values.
     limits: Limits
     group_labels: list[Any]
+    warnings: list[str]
 
 
 @dataclass(frozen=True)
@@ -82,7 +89,7 @@ def convert(
     )
     deadline, reader = limits.deadline(), Reader(options)
     first, *others = _column_targets(values, target, options)
-    question = _question(mode, k, limit, first, others, reader, options)
+    request = _request(mode, k, limit, first, others, reader, options)
 
     def read(name: str, given: object) -> _native.Column:
         return reader.column(name, given, limits.until(deadline).seconds)
@@ -104,8 +111,8 @@ def convert(
         lists=lists,
         groups=groups,
     )
-    _native.check_search(data, question)
-    return Arguments(question, data, limits.until(deadline), group_labels)
+    warnings = _native.check_search(data, request)
+    return Arguments(request, data, limits.until(deadline), group_labels, warnings)
 
 
 class Reader:
@@ -130,16 +137,22 @@ class Reader:
         except InvalidInput as error:
             raise NotANumber(f"{name}: {error}") from None
 
-    def tolerance(self, given: object) -> Tolerance:
+    def given_amount(self, name: str, given: object) -> GivenNumber:
+        """Like `amount`, for a request. A text stays one, so that the request can warn of it."""
+        amount = self.amount(name, given)
+        return given if isinstance(given, str) else {"exact": _native.exact_text(amount)}
+
+    def given_tolerance(self, given: object) -> GivenNumber:
         if not isinstance(given, str):
-            return exact(given, "tolerance", binary=self.binary), False
+            return self.given_amount("tolerance", given)
         try:
-            return _native.parse_tolerance(given)
+            _native.check_tolerance(given, self.comma)
         except InvalidInput as error:
             raise NotANumber(f"tolerance: {error}") from None
+        return given
 
 
-def _question(
+def _request(
     mode: Mode,
     k: Sizes,
     limit: int | None,
@@ -147,43 +160,39 @@ def _question(
     others: list[ColumnTarget],
     reader: Reader,
     options: SearchOptions,
-) -> Question:
-    def bound(name: str) -> Exact | None:
-        given = options.get(name)
-        return None if given is None else reader.amount(name, given)
-
-    def switch(name: str) -> bool:
-        return bool(one_of(name, options.get(name, False), True, False))
-
-    method, coefficients = options.get("method"), options.get("coefficients")
+) -> Request:
+    method = options.get("method")
     if not isinstance(method, str | None):
         raise TypeError(f"method must be a str, not {brief(method)}")
-    return Question(
-        mode=mode,
-        sizes=size_range(k),
-        # Zero is the default, so it cannot conflict with a bound.
-        target=reader.amount("target", first.target) or None,
-        at_most=bound("at_most"),
-        at_least=bound("at_least"),
-        tolerance=reader.tolerance(first.tolerance),
-        also=[
-            (
-                reader.amount(f"the target of {other.name}", other.target),
-                reader.tolerance(other.tolerance),
-            )
+    request: Request = {name: mode == name for name in ("all", "count", "nearest")}
+    request |= {
+        "k": range_text("k", k, least=1),
+        "tolerance": reader.given_tolerance(first.tolerance),
+        "also": [
+            {
+                "target": reader.given_amount(f"the target of {other.name}", other.target),
+                "tolerance": reader.given_tolerance(other.tolerance),
+            }
             for other in others
         ],
-        coefficients=None
-        if coefficients is None
-        else column("coefficients", coefficients, binary=reader.binary).to_list(),
-        any=switch("any"),
-        distinct=switch("distinct"),
-        reuse=switch("reuse"),
-        method=method,
-        shard=_shard(options.get("shard")),
-        limit=optional_count("limit", limit),
-        seed=whole("seed", options.get("seed", 0)),
-    )
+        "method": method,
+        "shard": _shard(options.get("shard")),
+        "limit": optional_count("limit", limit),
+        "seed": whole("seed", options.get("seed", 0)),
+        "read": {"decimal": reader.decimal},
+    }
+    # Zero is the default, so it cannot conflict with a bound.
+    if reader.amount("target", first.target):
+        request["target"] = reader.given_amount("target", first.target)
+    for name in ("at_most", "at_least"):
+        if (bound := options.get(name)) is not None:
+            request[name] = reader.given_amount(name, bound)
+    if (coefficients := options.get("coefficients")) is not None:
+        factors = column("coefficients", coefficients, binary=reader.binary).to_list()
+        request["coefficients"] = [_native.exact_text(factor) for factor in factors]
+    for name in SWITCHES:
+        request[name] = bool(one_of(name, options.get(name, False), True, False))
+    return request
 
 
 def _is_collection(given: object) -> bool:
@@ -259,9 +268,9 @@ def _numbered(name: str, given: object) -> tuple[list[int] | None, list[Any]]:
     return list(map(numbers.__getitem__, items)), list(labels)
 
 
-def _shard(shard: object) -> tuple[int, int] | None:
+def _shard(shard: object) -> str | None:
     if shard is None:
         return None
     if not isinstance(shard, tuple | list) or len(shard) != 2:
         raise TypeError(f"shard must be a pair such as (2, 8), for part 2 of 8, not {brief(shard)}")
-    return whole("the shard", shard[0]), whole("the number of shards", shard[1])
+    return f"{whole('the shard', shard[0])}/{whole('the number of shards', shard[1])}"

@@ -12,6 +12,7 @@ from ._results import brief
 
 Floats = Literal["binary", "decimal"]
 DecimalMark = Literal["point", "comma"]
+Range = int | range | tuple[int | None, int | None] | str | None
 
 LARGEST = 2**64 - 1
 MAX_THREADS = 4096
@@ -21,7 +22,7 @@ Choice = TypeVar("Choice")
 
 def whole(name: str, given: Any, least: int = 0, most: int = LARGEST) -> int:
     """The argument as an int from `least` to `most`."""
-    if isinstance(given, bool) or not hasattr(given, "__index__"):
+    if not _is_int(given):
         raise TypeError(f"{name} must be an int, not {brief(given)}")
     number = operator.index(given)
     if not least <= number <= most:
@@ -35,18 +36,38 @@ def optional_count(name: str, given: object, most: int = LARGEST) -> int | None:
     return None if given is None else whole(name, given, 1, most)
 
 
-def size_range(k: int | range | None) -> tuple[int, int] | None:
+def range_text(name: str, given: Range, least: int | None = None) -> str | None:
+    """Any form of range as the text that the native module reads, with both ends included."""
+    if given is None or isinstance(given, str):
+        return given
+    if isinstance(given, range):
+        if not given or (given[0] != given[-1] and abs(given.step) != 1):
+            raise InvalidInput(f"{name} must hold one or more sizes with no gaps, but is {given}")
+        given = (min(given[0], given[-1]), max(given[0], given[-1]))
+    if isinstance(given, tuple | list) and len(given) == 2:
+        return "..".join(_end_text(name, end, least) for end in given)
+    if not _is_int(given):
+        raise TypeError(f"{name} must be an int, a range or (least, most), not {brief(given)}")
+    return _end_text(name, given, least)
+
+
+def _is_int(given: object) -> bool:
+    return hasattr(given, "__index__") and not isinstance(given, bool)
+
+
+def _end_text(name: str, end: Any, least: int | None) -> str:
+    if not _is_int(end):
+        # The native module refuses what is no whole number.
+        return "" if end is None else str(end)
+    # No job can tell larger ends apart, and `range(2, 10**30)` is a way to leave one open.
+    number = min(operator.index(end), LARGEST)
+    return str(number if least is None else whole(name, number, least))
+
+
+def size_range(k: Range) -> tuple[int, int] | None:
     """The least and the most size that `k` allows."""
-    if k is None:
-        return None
-    if not isinstance(k, range):
-        if isinstance(k, tuple | list):
-            raise TypeError(f"k must be an int or a range, not {brief(k)}")
-        return (whole("k", k, 1),) * 2
-    if not k or (k[0] != k[-1] and abs(k.step) != 1):
-        raise InvalidInput(f"k must hold one or more sizes with no gaps, but is {k}")
-    least, most = sorted((k[0], k[-1]))
-    return whole("the smallest k", least, 1), min(most, LARGEST)
+    text = range_text("k", k, least=1)
+    return None if text is None else _native.parse_sizes(text)
 
 
 def one_of(name: str, given: Choice, *choices: object) -> Choice:

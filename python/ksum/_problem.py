@@ -8,7 +8,7 @@ from . import _native
 from ._errors import InvalidInput, NotANumber
 from ._items import computed, exact, is_array, listed
 from ._numbers import Number, Values, column
-from ._options import DecimalMark, size_range, whole
+from ._options import DecimalMark, Range, size_range, whole
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Problem:
     def of(
         cls,
         n: int | None,
-        k: int | range | None,
+        k: Range,
         target: Number | None,
         coefficients: Iterable[Number] | None,
         hyperplanes: Values | None,

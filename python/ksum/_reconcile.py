@@ -1,7 +1,6 @@
 """`reconcile`: tables in, matches out. The rules are all in the native request."""
 
 import json
-import numbers
 import os
 import warnings
 from collections.abc import Callable, Iterable
@@ -12,12 +11,11 @@ from pathlib import Path
 from typing import Any, Literal
 
 from . import _native
-from ._options import Limits, optional_count
+from ._options import Limits, Range, optional_count, range_text
 from ._results import brief
 from ._tables import table_source
 
 Paired = str | int | tuple[str | int | None, str | int | None] | None
-Range = int | range | tuple[int | None, int | None] | str | None
 Amount = str | int | float | Decimal | Fraction
 
 _COLUMNS = ["match", "status", "rule", "payment", "item", "amount", "deduction", "reason"]
@@ -191,8 +189,8 @@ def reconcile(
         "by": _pair("by", by),
         "reference": _pair("reference", reference),
         "date": _pair("date", date),
-        "days": _range("days", days),
-        "k": _range("k", k),
+        "days": range_text("days", days),
+        "k": range_text("k", k),
         "fee": [str(amount) for amount in _listed(fee)],
         "discount": [str(rate) for rate in _listed(discount)],
         "split": optional_count("split", split, 2**32 - 1),
@@ -249,16 +247,6 @@ def _pair(name: str, given: Any) -> str | list[str | None] | None:
     if given is None or (isinstance(given, str | int) and not isinstance(given, bool)):
         return None if given is None else str(given)
     raise TypeError(f"{name} must be one value for both tables, or a pair, not {brief(given)}")
-
-
-def _range(name: str, given: Any) -> str | None:
-    if isinstance(given, range) and given.step == 1:
-        given = (given.start, given.stop - 1)
-    if isinstance(given, tuple | list) and len(given) == 2:
-        return "..".join("" if end is None else str(end) for end in given)
-    if given is None or (isinstance(given, str | numbers.Integral) and not isinstance(given, bool)):
-        return None if given is None else str(given)
-    raise TypeError(f"{name} must be an int, a range or (least, most), not {brief(given)}")
 
 
 def _result(native: _native.Reconciled, call: str) -> Reconciliation:

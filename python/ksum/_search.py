@@ -2,45 +2,23 @@
 
 from collections.abc import Generator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from . import _native
 from ._options import Limits
 from ._results import Exact
 
 Mode = Literal["first", "all", "count", "nearest"]
-# An amount, and whether it is a fraction of the target.
-Tolerance = tuple[Exact, bool]
+# The fields of `FindRequest` in ksum-request, which knows which options go together.
+Request = dict[str, Any]
 # The indices, the sum, the counts, and the sums in the other columns.
 Found = tuple[list[int], Exact, list[int] | None, list[Exact] | None]
 Pages = Generator[list[Found], None, "_native.Outcome"]
 
 
 @dataclass(frozen=True)
-class Question:
-    """What is asked. The native module checks which options go together."""
-
-    mode: Mode
-    sizes: tuple[int, int] | None
-    target: Exact | None
-    at_most: Exact | None
-    at_least: Exact | None
-    tolerance: Tolerance | None
-    # A target and a tolerance for each of `Data.others`.
-    also: list[tuple[Exact, Tolerance | None]]
-    coefficients: list[Exact] | None
-    any: bool
-    distinct: bool
-    reuse: bool
-    method: str | None
-    shard: tuple[int, int] | None
-    limit: int | None
-    seed: int
-
-
-@dataclass(frozen=True)
 class Data:
-    """The columns that a question is asked of. Lists and groups are numbered from 0."""
+    """The columns that a request is asked of. Lists and groups are numbered from 0."""
 
     values: _native.Column
     others: list[_native.Column]
@@ -49,9 +27,9 @@ class Data:
     groups: list[int] | None
 
 
-def pages(data: Data, question: Question, limits: Limits) -> Pages:
+def pages(data: Data, request: Request, limits: Limits) -> Pages:
     """The matches, a few at a time. Returns how the search ended. Closing it stops the search."""
-    listing = _native.Listing(data, question, limits)
+    listing = _native.Listing(data, request, limits)
     try:
         while page := listing.take():
             yield page

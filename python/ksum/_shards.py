@@ -11,12 +11,13 @@ from typing import TypeVar
 from . import _native, _search
 from ._errors import Incomplete, TooLarge
 from ._executors import Task, TaskRunner
-from ._options import Limits
-from ._search import Data, Found, Question
+from ._options import Limits, range_text
+from ._search import Data, Found, Request
 
 Result = TypeVar("Result")
 
 # How long the caller itself may work on settling a tie, or whether a match is the only one.
+# The manual states this limit and the next.
 SETTLING_SECONDS = 1.0
 # A shard with more matches than fit in this many bytes is listed by the caller instead.
 MAX_LISTED_BYTES = 32 << 20
@@ -28,26 +29,29 @@ class ShardedSearch:
 
     runner: TaskRunner[Data]
     data: Data
-    question: Question
+    request: Request
     shards: int
 
     def outcome(self) -> "_native.Outcome":
         """The result of any search but a listing."""
-        merger = _native.Merger(self.data, self.question, self.runner.limits)
+        merger = _native.Merger(self.data, self.request, self.runner.limits)
         self._run_round(merger)
         while merger.next_round():
             self._run_round(merger)
         return self._finish(merger)
 
     def _run_round(self, merger: _native.Merger) -> None:
-        tasks = self._tasks(_searched, replace(self.question, sizes=merger.sizes()))
+        request = self.request
+        if sizes := merger.sizes():
+            request = request | {"k": range_text("k", sizes)}
+        tasks = self._tasks(_searched, request)
         with self.runner:
             try:
                 for result in self.runner.as_finished(tasks):
                     if isinstance(result, TooLarge):
                         merger.add_refusal(result)
                         # A count needs every shard, so the rest would be wasted.
-                        if self.question.mode == "count":
+                        if self.request["count"]:
                             return
                     elif merger.add(result):
                         return
@@ -61,8 +65,8 @@ class ShardedSearch:
 
     def pages(self) -> Generator[list[Found], None, "_native.Outcome | None"]:
         """The matches, shard by shard. Returns how the search ended, or None at the limit."""
-        merger = _native.Merger(self.data, self.question, self.runner.limits)
-        left = self.question.limit
+        merger = _native.Merger(self.data, self.request, self.runner.limits)
+        left = self.request["limit"]
         with closing(self._all_pages(merger)) as pages:
             for page in pages:
                 yield page[:left]
@@ -71,13 +75,13 @@ class ShardedSearch:
         return self._finish(merger)
 
     def _all_pages(self, merger: _native.Merger) -> Generator[list[Found], None, None]:
-        tasks = self._tasks(_listed, self.question)
+        tasks = self._tasks(_listed, self.request)
         with self.runner:
             for part, listed in enumerate(self.runner.in_order(tasks, 2 * self.runner.slots), 1):
                 if listed is None:
-                    question = replace(self.question, shard=(part, self.shards))
+                    request = self._for_shard(self.request, part)
                     limits = self.runner.limits.until(self.runner.deadline)
-                    merger.add((yield from _search.pages(self.data, question, limits)))
+                    merger.add((yield from _search.pages(self.data, request, limits)))
                     continue
                 if listed.outcome:
                     merger.add(listed.outcome)
@@ -86,19 +90,22 @@ class ShardedSearch:
                     raise listed.failure
 
     def _tasks(
-        self, search: Callable[[Question, Data, Limits], Result], question: Question
+        self, search: Callable[[Request, Data, Limits], Result], request: Request
     ) -> Iterator[Task[Data, Result]]:
         for part in range(1, self.shards + 1):
-            yield partial(search, replace(question, shard=(part, self.shards)))
+            yield partial(search, self._for_shard(request, part))
+
+    def _for_shard(self, request: Request, part: int) -> Request:
+        return request | {"shard": f"{part}/{self.shards}"}
 
 
 # What follows runs on the workers.
 
 
-def _searched(question: Question, data: Data, limits: Limits) -> "_native.Outcome | TooLarge":
+def _searched(request: Request, data: Data, limits: Limits) -> "_native.Outcome | TooLarge":
     """A refusal is returned and not raised, because it must not stop the other shards."""
     try:
-        return _native.search(data, question, limits)
+        return _native.search(data, request, limits)
     except TooLarge as refusal:
         return refusal
 
@@ -112,10 +119,10 @@ class Listed:
     failure: TooLarge | None = None
 
 
-def _listed(question: Question, data: Data, limits: Limits) -> Listed | None:
+def _listed(request: Request, data: Data, limits: Limits) -> Listed | None:
     """None if there are too many matches to send."""
     listed, size = Listed(), 0
-    with closing(_search.pages(data, question, limits)) as pages:
+    with closing(_search.pages(data, request, limits)) as pages:
         try:
             while size <= MAX_LISTED_BYTES:
                 listed.pages.append(pickle.dumps(next(pages)))

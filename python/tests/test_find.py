@@ -2,6 +2,7 @@ import logging
 import os
 import pickle
 import signal
+import warnings
 from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
@@ -62,6 +63,37 @@ def test_targets_and_tolerances_may_be_typed_as_people_do():
     assert ksum.find([4000, 125.82, -125], target="(125.00)").indices == [2]
     assert ksum.count([999_995, 999_994], target=10**6, tolerance="5ppm") == 1
     assert ksum.find([1.005, 2.004], target=3.01, round=2).values == [Decimal("1.01"), 2]
+
+
+@pytest.mark.parametrize(
+    "k", [(2, 3), [2, 3], range(2, 4), range(3, 1, -1), "2..3", "2..=3", (np.int64(2), "3")]
+)
+def test_every_job_takes_every_form_of_range(k):
+    assert indices_of(ksum.find_all([1, 2, 3, 6], k, 6)) == [[0, 1, 2]]
+    assert indices_of(ksum.decide([1, 2, 3, 6], k=k, target=6).solutions) == [[0, 1, 2]]
+    matched = ksum.reconcile(["111.11"], ["100.10", "11.01", "111.11"], k=k)
+    assert [found.items for found in matched.matches] == [[0, 1]]
+
+
+def test_an_end_of_a_range_may_be_open():
+    assert ksum.count([1, 2, 3, 6], (None, 2), 6) == ksum.count([1, 2, 3, 6], (2, None), 6) == 1
+
+
+def test_typed_numbers_follow_the_decimal_mark():
+    values = ["1.234", "10,00"]
+    assert ksum.count(values, target="11,2", tolerance="1,250", decimal="comma") == 1
+    assert ksum.count(values, target="11,3", tolerance="1,250", decimal="comma") == 0
+    with pytest.warns(UserWarning, match='target="1.234" is read with a decimal point') as caught:
+        assert ksum.find(values, target="1.234", decimal="comma") is None
+    assert caught[0].filename == __file__
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert ksum.find(values, target=1.234, decimal="comma") is None
+
+
+def test_a_target_may_have_any_number_of_digits():
+    huge = 7**130_000
+    assert ksum.find([1, huge, 2], target=huge + 2).indices == [1, 2]
 
 
 def test_missing_labels_are_one_group():
@@ -192,7 +224,9 @@ def test_a_hopeless_search_is_refused():
         ({"k": -1}, ksum.InvalidInput, "k must be at least 1"),
         ({"k": True}, TypeError, "k must be an int"),
         ({"k": 2.0}, TypeError, "k must be an int"),
-        ({"k": (1, 2)}, TypeError, "an int or a range"),
+        ({"k": (1, 2, 3)}, TypeError, "an int, a range or"),
+        ({"k": (3, 2)}, ksum.InvalidInput, "empty"),
+        ({"k": (1.5, 2)}, ksum.InvalidInput, "give a size"),
         ({"k": range(3, 3)}, ksum.InvalidInput, "one or more sizes"),
         ({"k": range(1, 6, 2)}, ksum.InvalidInput, "no gaps"),
         ({"k": 3, "coefficients": [1, 2]}, ksum.InvalidInput, "fix k at 2"),

@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use ksum::{DecideOptions, Engine, Limits, Number, Walls};
+use ksum::{DecideOptions, Engine, Limits, Walls};
+// Give a flag that takes a number `allow_hyphen_values`, so that `--target -5` works.
+pub(crate) use ksum_request::find::plain_number as number;
 
 use crate::interrupt;
 
@@ -45,14 +47,6 @@ impl LimitFlags {
         }
         limits
     }
-}
-
-/// A number in a flag. Give the flag `allow_hyphen_values`, so that `--target -5` works.
-pub(crate) fn number(text: &str) -> Result<Number, String> {
-    if text.contains(',') {
-        return Err("numbers in flags have a decimal point and no grouping, as in 1234.56".into());
-    }
-    text.replace('\u{2212}', "-").parse().map_err(|cause: ksum::Error| cause.to_string())
 }
 
 fn size(text: &str) -> Result<u64, String> {

@@ -419,3 +419,25 @@ fn an_unproved_size_is_a_warning_and_no_failure() {
         assert_eq!((&output["complete"], ran.stderr.is_empty()), (&json!(is_complete), is_complete));
     }
 }
+
+#[test]
+fn a_heuristic_that_finds_nothing_proves_nothing() {
+    let flags = "--coefficients 1,1 --distinct --at-least 5 --method birthday";
+    run(&mut Scratch::new().command(&format!("find - {flags}")), "1 2 3").assert_error("gave up");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_default_budget_follows_ulimit() {
+    // The table of `reach` would take 3 GiB.
+    let search = "find - --target 1000000000 --tolerance 500000000 -k 1 --method reach --threads 1";
+    for limit in ["-v", "-d"] {
+        let under_limit = |flags: &str| {
+            let script = format!("ulimit {limit} 1000000 && exec \"$0\" {search} {flags}");
+            let mut shell = std::process::Command::new("sh");
+            run(shell.args(["-c", &script, env!("CARGO_BIN_EXE_ksum")]), "600000000 1400000001 1400000002")
+        };
+        under_limit("").assert_error("narrow enough for the memory");
+        under_limit("--memory 64GiB").assert_error("the system refused");
+    }
+}

@@ -6,72 +6,31 @@ use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, sync_channel};
 use std::thread::JoinHandle;
 
-use ksum::{Error, FindProgress, FindResult, Limits, Match, Message, ShardId, Stop};
+use ksum::{Error, FindMode, FindProgress, FindResult, Limits, Match, Message, ShardId, Stop};
+use ksum_request::decide::Sizes;
 use ksum_request::find::{
-    ColumnTarget, Columns, LongSearchNotice, Outcome, Question, Search, ShardMerger, Tolerance,
+    FindRequest, LongSearchNotice, Outcome, PreparedSearch, SearchColumns, ShardRounds, Tolerance,
 };
+use ksum_table::DecimalMark;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
 use crate::error::{OrRaise, invalid, worded};
 use crate::job::{GivenLimits, Job};
-use crate::number::{Column, Exact};
+use crate::number::{Column, Exact, decimal_mark};
 
-/// How many matches a listing may be ahead of its reader.
+/// How many matches a listing may be ahead of its reader. A guess.
 const BACKLOG: usize = 512;
 
-/// An amount, and whether it is a fraction of the target.
-type GivenTolerance = Option<(Exact, bool)>;
+/// A `FindRequest`, which crosses as JSON.
+pub(crate) struct GivenRequest(FindRequest);
 
-/// `ksum._search.Question`.
-#[derive(FromPyObject)]
-pub(crate) struct GivenQuestion {
-    mode: String,
-    sizes: Option<(usize, usize)>,
-    target: Option<Exact>,
-    at_most: Option<Exact>,
-    at_least: Option<Exact>,
-    tolerance: GivenTolerance,
-    also: Vec<(Exact, GivenTolerance)>,
-    coefficients: Option<Vec<Exact>>,
-    any: bool,
-    distinct: bool,
-    reuse: bool,
-    method: Option<String>,
-    shard: Option<(u64, u64)>,
-    limit: Option<u64>,
-    seed: u64,
-}
+impl FromPyObject<'_, '_> for GivenRequest {
+    type Error = PyErr;
 
-impl From<GivenQuestion> for Question {
-    fn from(given: GivenQuestion) -> Self {
-        let tolerance = |given: GivenTolerance| {
-            given.map(|(size, is_relative)| match is_relative {
-                true => Tolerance::Relative(size.0),
-                false => Tolerance::Absolute(size.0),
-            })
-        };
-        let column_target =
-            |(target, given): (Exact, _)| ColumnTarget { target: target.0, tolerance: tolerance(given) };
-        Question {
-            target: given.target.map(|target| target.0),
-            at_most: given.at_most.map(|bound| bound.0),
-            at_least: given.at_least.map(|bound| bound.0),
-            tolerance: tolerance(given.tolerance),
-            sizes: given.sizes.map(|(least, most)| least..=most),
-            coefficients: given.coefficients.map(|all| all.into_iter().map(|factor| factor.0).collect()),
-            also: given.also.into_iter().map(column_target).collect(),
-            all: given.mode == "all",
-            count: given.mode == "count",
-            nearest: given.mode == "nearest",
-            any: given.any,
-            distinct: given.distinct,
-            reuse: given.reuse,
-            limit: given.limit,
-            method: given.method,
-            shard: given.shard,
-            seed: given.seed,
-        }
+    fn extract(fields: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        let json: String = fields.py().import("json")?.call_method1("dumps", (&*fields,))?.extract()?;
+        serde_json::from_str(&json).map(GivenRequest).map_err(|cause| invalid(&cause)).or_raise()
     }
 }
 
@@ -86,18 +45,19 @@ pub(crate) struct GivenData {
 }
 
 impl GivenData {
-    fn search(&self, question: Question) -> Result<Search<'_>, Error> {
-        let quantities = self.quantities.as_ref().map(|column| {
-            Columns::to_quantities(&column.get().amounts(), |row| format!("quantity: item {row} (from 0)"))
-        });
-        let columns = Columns {
+    fn prepare(&self, request: &GivenRequest) -> Result<PreparedSearch<'_>, Error> {
+        let mut columns = SearchColumns {
             amounts: self.values.get().amounts(),
             others: self.others.iter().map(|column| column.get().amounts()).collect(),
-            quantities: quantities.transpose()?.map(Cow::Owned),
+            quantities: None,
             lists: self.lists.as_deref().map(Cow::Borrowed),
             groups: self.groups.as_deref().map(Cow::Borrowed),
         };
-        Search::new(question, columns)
+        if let Some(column) = &self.quantities {
+            let place = |row| format!("quantity: item {row} (from 0)");
+            columns.quantities = Some(SearchColumns::to_quantities(&column.get().amounts(), place)?);
+        }
+        request.0.prepare(columns)
     }
 }
 
@@ -105,7 +65,7 @@ impl GivenData {
 type Found = (Vec<usize>, Exact, Option<Vec<u64>>, Option<Vec<Exact>>);
 
 fn to_found(found: Match) -> Found {
-    let also = (!found.also.is_empty()).then(|| found.also.into_iter().map(Exact).collect());
+    let also = if found.also.is_empty() { None } else { Some(found.also.into_iter().map(Exact).collect()) };
     (found.indices, Exact(found.sum), found.counts, also)
 }
 
@@ -136,7 +96,9 @@ pub(crate) struct SearchOutcome {
 
 impl From<Outcome> for SearchOutcome {
     fn from(outcome: Outcome) -> Self {
-        let (stop, warning, result) = (outcome.cut_short_by(), outcome.warning(), outcome.result);
+        let stop = outcome.cut_short_by();
+        let warning = outcome.warning();
+        let result = outcome.result;
         SearchOutcome {
             found: result.found,
             complete: result.complete,
@@ -176,12 +138,8 @@ fn stop_named(name: &str) -> Stop {
 }
 
 /// A listener that hands the notice of a long search to `send`.
-fn notifier<F: Fn(Message)>(
-    question: &Question,
-    limits: &Limits,
-    send: F,
-) -> impl Fn(&FindProgress) + use<F> {
-    let long_search = LongSearchNotice::new(question, limits);
+fn notifier<F: Fn(Message)>(mode: FindMode, limits: &Limits, send: F) -> impl Fn(&FindProgress) + use<F> {
+    let long_search = LongSearchNotice::new(mode, limits);
     move |progress| long_search.check(progress).into_iter().for_each(&send)
 }
 
@@ -191,10 +149,14 @@ fn log(py: Python<'_>, notice: &Message) -> PyResult<()> {
     logger.call_method1("warning", ("ksum: %s", worded(notice))).map(drop)
 }
 
-/// Raises what a search would raise for these options, without running it.
+/// Raises what a search would raise for these options, without running it. Returns the warnings about them.
 #[pyfunction]
-pub(crate) fn check_search(data: GivenData, question: GivenQuestion) -> PyResult<()> {
-    data.search(question.into()).map(drop).or_raise()
+pub(crate) fn check_search(data: GivenData, request: GivenRequest) -> PyResult<Vec<String>> {
+    data.prepare(&request).or_raise()?;
+    if request.0.read.decimal != Some(DecimalMark::Comma) {
+        return Ok(Vec::new());
+    }
+    Ok(request.0.decimal_point_warnings().iter().map(worded).collect())
 }
 
 /// Runs any search but a listing.
@@ -202,14 +164,16 @@ pub(crate) fn check_search(data: GivenData, question: GivenQuestion) -> PyResult
 pub(crate) fn search(
     py: Python<'_>,
     data: GivenData,
-    question: GivenQuestion,
+    request: GivenRequest,
     limits: GivenLimits,
 ) -> PyResult<SearchOutcome> {
-    let (job, search, mut logged) = (Job::new(limits), data.search(question.into()).or_raise()?, Ok(()));
+    let job = Job::new(limits);
+    let search = data.prepare(&request).or_raise()?;
+    let mut logged = Ok(());
     let outcome = job.run_serving(
         py,
         |notices| {
-            let listener = notifier(search.question(), &job.limits, move |notice| drop(notices.send(notice)));
+            let listener = notifier(search.mode(), &job.limits, move |notice| drop(notices.send(notice)));
             search.with_progress(listener).run(&job.limits, |_| ControlFlow::Continue(()))
         },
         |notice| {
@@ -246,11 +210,12 @@ pub(crate) struct Listing {
 #[pymethods]
 impl Listing {
     #[new]
-    fn new(data: GivenData, question: GivenQuestion, limits: GivenLimits) -> PyResult<Self> {
-        let (job, question) = (Job::new(limits), Question::from(question));
-        let (limits, (sender, events)) = (job.limits.clone(), sync_channel(BACKLOG));
+    fn new(data: GivenData, request: GivenRequest, limits: GivenLimits) -> PyResult<Self> {
+        let job = Job::new(limits);
+        let limits = job.limits.clone();
+        let (sender, events) = sync_channel(BACKLOG);
         let notices = sender.clone();
-        let listener = notifier(&question, &limits, move |notice| {
+        let listener = notifier(FindMode::All, &limits, move |notice| {
             drop(notices.send(ListingEvent::Notice(notice.into())))
         });
         let thread = Job::thread().spawn(move || {
@@ -258,7 +223,7 @@ impl Listing {
                 Ok(()) => ControlFlow::Continue(()),
                 Err(_) => ControlFlow::Break(()),
             };
-            data.search(question)?.with_progress(listener).run(&limits, send)
+            data.prepare(&request)?.with_progress(listener).run(&limits, send)
         })?;
         Ok(Listing { worker: Some(Worker { job, events, thread }).into(), process: std::process::id() })
     }
@@ -303,22 +268,22 @@ impl Drop for Listing {
     }
 }
 
-/// `ksum_request::find::ShardMerger`.
+/// `ksum_request::find::ShardRounds`.
 #[pyclass(module = "ksum._native")]
 pub(crate) struct Merger {
     data: GivenData,
-    question: Question,
+    request: GivenRequest,
     /// `None` once it has finished.
-    merger: Option<ShardMerger>,
+    merger: Option<ShardRounds>,
 }
 
 #[pymethods]
 impl Merger {
     #[new]
-    fn new(py: Python<'_>, data: GivenData, question: GivenQuestion, limits: GivenLimits) -> PyResult<Self> {
-        let (job, question) = (Job::new(limits), Question::from(question));
-        let merger = job.run(py, || ShardMerger::new(&data.search(question.clone())?, &job.limits))?;
-        Ok(Merger { data, question, merger: Some(merger.or_raise()?) })
+    fn new(py: Python<'_>, data: GivenData, request: GivenRequest, limits: GivenLimits) -> PyResult<Self> {
+        let job = Job::new(limits);
+        let merger = job.run(py, || ShardRounds::new(&data.prepare(&request)?, &job.limits))?;
+        Ok(Merger { data, request, merger: Some(merger.or_raise()?) })
     }
 
     fn sizes(&mut self) -> PyResult<Option<(usize, usize)>> {
@@ -345,14 +310,15 @@ impl Merger {
     }
 
     fn finish(&mut self, py: Python<'_>, settling: GivenLimits) -> PyResult<SearchOutcome> {
-        let (merger, job) = (self.merger.take().ok_or_else(finished)?, Job::new(settling));
-        let search = self.data.search(self.question.clone()).or_raise()?;
+        let merger = self.merger.take().ok_or_else(finished)?;
+        let job = Job::new(settling);
+        let search = self.data.prepare(&self.request).or_raise()?;
         job.run(py, || merger.finish(&search, &job.limits))?.map(SearchOutcome::from).or_raise()
     }
 }
 
 impl Merger {
-    fn merger(&mut self) -> PyResult<&mut ShardMerger> {
+    fn merger(&mut self) -> PyResult<&mut ShardRounds> {
         self.merger.as_mut().ok_or_else(finished)
     }
 }
@@ -361,11 +327,20 @@ fn finished() -> PyErr {
     PyRuntimeError::new_err("the shards have been merged")
 }
 
-/// A tolerance as text: its size, and whether that is a fraction of the target.
+/// Raises unless the text is a tolerance.
 #[pyfunction]
-pub(crate) fn parse_tolerance(text: &str) -> PyResult<(Exact, bool)> {
-    Ok(match Tolerance::parse(text, None).or_raise()? {
-        Tolerance::Absolute(amount) => (Exact(amount), false),
-        Tolerance::Relative(fraction) => (Exact(fraction), true),
-    })
+pub(crate) fn check_tolerance(text: &str, comma: Option<bool>) -> PyResult<()> {
+    Tolerance::parse(text, decimal_mark(comma)).map(drop).or_raise()
+}
+
+/// The least and the most size that a text such as `2..5` allows.
+#[pyfunction]
+pub(crate) fn parse_sizes(text: &str) -> PyResult<(usize, usize)> {
+    text.parse().map(|Sizes(sizes)| sizes.into_inner()).or_raise()
+}
+
+/// A number as a request holds it. Python's own `str` refuses integers of many digits.
+#[pyfunction]
+pub(crate) fn exact_text(number: Exact) -> String {
+    number.0.to_string()
 }

@@ -30,7 +30,7 @@ mod _native {
     #[pymodule_export]
     use super::decide::{Proof, Reals, decide};
     #[pymodule_export]
-    use super::find::{Listing, Merger, check_search, parse_tolerance, search};
+    use super::find::{Listing, Merger, check_search, check_tolerance, exact_text, parse_sizes, search};
     #[pymodule_export]
     use super::job::{default_memory, parse_size};
     #[pymodule_export]

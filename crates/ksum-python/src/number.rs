@@ -223,7 +223,7 @@ impl Column {
     }
 }
 
-fn decimal_mark(comma: Option<bool>) -> Option<DecimalMark> {
+pub(crate) fn decimal_mark(comma: Option<bool>) -> Option<DecimalMark> {
     comma.map(|comma| if comma { DecimalMark::Comma } else { DecimalMark::Point })
 }
 

@@ -4,8 +4,7 @@ use std::cell::RefCell;
 use std::time::Duration;
 
 use js_sys::Uint8Array;
-use ksum::internal::MessageKind;
-use ksum::{Error, FindProgress, Limits, Message, Setting};
+use ksum::{Error, FindProgress, Limits, Setting, message};
 use ksum_request::find::{FindReport, FindRequest};
 use ksum_request::words::{duration_in_words, sizes_in_words};
 use ksum_table::{OutputFormat, Values};
@@ -88,9 +87,11 @@ fn limits(seconds: &str) -> Result<Limits, Error> {
     if seconds.is_empty() {
         return Ok(Limits::new());
     }
-    let limit = seconds.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    let message = Message::of(MessageKind::TimeLimit, "").then_setting(Setting::named("time_limit"));
-    let limit = limit.ok_or_else(|| Error::from(message.then(" must be a number of seconds, such as 30")))?;
+    let Some(limit) = seconds.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+    else {
+        let setting = Setting::named("time_limit");
+        return Err(message!(TimeLimit, "{} must be a number of seconds, such as 30", setting).into());
+    };
     Ok(Limits::new().time(limit))
 }
 

@@ -5,7 +5,7 @@ use ksum::internal::MessageKind;
 
 use crate::words::rough_number;
 
-/// Below this chance of a lucky match, luck is called unlikely.
+/// Below this chance of a lucky match, luck is called unlikely. The manual states both limits, which are a matter of taste.
 const LOW_CHANCE: f64 = 0.02;
 /// From this chance up, luck is called likely.
 const HIGH_CHANCE: f64 = 0.3;

@@ -1,26 +1,24 @@
 //! `find`: which rows make a total?
 //!
-//! A [`Search`] is a [`Question`] and the [`Columns`] that it is asked of. Python builds those two from its
-//! arguments. The command and the page have text and a table instead, so they start from a [`FindRequest`],
-//! which gives a [`TableSearch`]: a search that also knows how to describe and save its result.
+//! Every front end sends a [`FindRequest`]. With the [`SearchColumns`] that it is asked of, it gives a
+//! [`PreparedSearch`], which holds the library's [`FindOptions`](ksum::FindOptions). Python brings its own
+//! columns. The command and the page have a table instead, and so use a [`TableSearch`], which finds the columns
+//! by name and can describe and save its result.
 //!
 //! | module | job |
 //! | --- | --- |
-//! | `question`, `columns` | the options and the data, and the rules about which options go together |
-//! | `search` | one call of the library |
-//! | `groups`, `run`, `outcome` | one call for each group; the whole run; its JSON fields and warnings |
-//! | `shards` | merges the results of shards that ran elsewhere |
-//! | `request`, `table_search` | options as people type them, and columns by name |
-//! | `luck`, `notices`, `rivals`, `hints`, `verdict` | sentences for people, and the short searches behind them |
+//! | `request`, `typed`, `columns` | the options as users give them, the numbers in them, and the data |
+//! | `search`, `run`, `outcome` | the checked search; running it; its JSON fields and warnings |
+//! | `shards` | the rounds of a search whose shards run elsewhere |
+//! | `table_search` | columns by name, and matches in the table's terms |
+//! | `luck`, `notices`, `rivals`, `hints`, `summary` | sentences for people, and the short searches behind them |
 //! | `saved`, `report` | the output file, and the whole result for the page |
 
 mod columns;
-mod groups;
 mod hints;
 mod luck;
 mod notices;
 mod outcome;
-mod question;
 mod report;
 mod request;
 mod rivals;
@@ -28,17 +26,18 @@ mod run;
 mod saved;
 mod search;
 mod shards;
+mod summary;
 mod table_search;
-mod verdict;
+mod typed;
 
-pub use columns::{Amounts, Columns};
+pub use columns::{Amounts, SearchColumns};
 pub use notices::LongSearchNotice;
 pub use outcome::Outcome;
-pub use question::{ColumnTarget, Mode, Question, Tolerance};
 pub use report::{FindReport, Solution};
 pub use request::FindRequest;
 pub use saved::SavedMatches;
-pub use search::Search;
-pub use shards::ShardMerger;
+pub use search::PreparedSearch;
+pub use shards::ShardRounds;
+pub use summary::FindSummary;
 pub use table_search::TableSearch;
-pub use verdict::Verdict;
+pub use typed::{GivenAlso, GivenNumber, Tolerance, decimal_point_warning, plain_number};

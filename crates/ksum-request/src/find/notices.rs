@@ -4,19 +4,18 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use ksum::internal::MessageKind;
-use ksum::{Estimate, FindProgress, Limits, Message, Setting, Watch};
+use ksum::{Estimate, FindMode, FindProgress, Limits, Message, Setting, Watch};
 
-use super::question::{Mode, Question};
-use super::search::Search;
+use super::search::PreparedSearch;
 use crate::words::{duration_in_words, rough_number};
 
-/// Work that is estimated at more seconds than this, on one thread, is announced.
+/// Work that is estimated at more seconds than this, on one thread, is announced, as the manual says.
 const LONG_SECONDS: f64 = 30.0;
 /// It is announced again when the estimate has grown by this factor.
 const GROWTH: f64 = 4.0;
-/// How long a listing with a time limit runs before it is announced.
+/// How long a listing with a time limit runs before it is announced. A guess.
 const QUIET_LISTING: Duration = Duration::from_millis(500);
-/// Nobody reads more matches than this.
+/// Nobody reads more matches than this. The manual states it.
 const MANY_MATCHES: f64 = 10_000.0;
 
 /// Watches the progress of a search for an estimate that the user should hear of.
@@ -33,10 +32,11 @@ pub struct LongSearchNotice {
 
 impl LongSearchNotice {
     /// For a search that starts now.
-    pub fn new(question: &Question, limits: &Limits) -> Self {
-        let (threads, has_time_limit) = (limits.thread_count(), limits.time_limit().is_some());
+    pub fn new(mode: FindMode, limits: &Limits) -> Self {
+        let threads = limits.thread_count();
+        let has_time_limit = limits.time_limit().is_some();
         // A listing that has a time limit and feeds a reader such as `head` is over before it matters.
-        let quiet = if question.all && has_time_limit { QUIET_LISTING } else { Duration::ZERO };
+        let quiet = if mode == FindMode::All && has_time_limit { QUIET_LISTING } else { Duration::ZERO };
         let quiet_start = Limits::new().time(quiet).start();
         let long_time = Limits::new().time(Duration::from_secs_f64(LONG_SECONDS)).start();
         LongSearchNotice { threads, has_time_limit, quiet_start, long_time, threshold: LONG_SECONDS.into() }
@@ -58,30 +58,32 @@ impl LongSearchNotice {
             return None;
         };
         *threshold = GROWTH * needed.max(LONG_SECONDS);
-        Some(match self.has_time_limit {
-            true => message.then(", and will stop at the time limit"),
-            false => message.with_remedy("stop it with Ctrl-C, or set", Setting::named("time_limit")),
-        })
+        if self.has_time_limit {
+            return Some(message.then(", and will stop at the time limit"));
+        }
+        Some(message.with_remedy("stop it with Ctrl-C, or set", Setting::named("time_limit")))
     }
 }
 
-impl Search<'_> {
+impl PreparedSearch<'_> {
     /// The rough number of matches, if a count or an unlimited listing faces very many.
     pub fn many_matches_notice(&self) -> Option<Message> {
-        let question = &self.question;
-        let visits_all = question.mode() == Mode::Count || question.all && question.limit.is_none();
-        let rough = visits_all.then(|| self.rough_count())?.filter(|&rough| rough > MANY_MATCHES)?;
-        let message = Message::of(
-            MessageKind::ManyMatches,
-            format_args!("there are roughly {} matches", rough_number(rough)),
-        );
-        let message = match question.all {
-            true => message.with_remedy("list only the first few with", Setting::to("limit", 10)),
-            false => message,
-        };
-        Some(match self.fixed_size() {
-            Some(_) => message,
-            None => message.with_remedy("allow fewer rows in a match with", Setting::named("k")),
-        })
+        let lists_all = self.mode == FindMode::All && self.options.limit.is_none();
+        if !lists_all && self.mode != FindMode::Count {
+            return None;
+        }
+        let rough = self.rough_count()?;
+        if rough <= MANY_MATCHES {
+            return None;
+        }
+        let text = format!("there are roughly {} matches", rough_number(rough));
+        let mut message = Message::of(MessageKind::ManyMatches, text);
+        if lists_all {
+            message = message.with_remedy("list only the first few with", Setting::to("limit", 10));
+        }
+        if self.options.fixed_size().is_none() {
+            message = message.with_remedy("allow fewer rows in a match with", Setting::named("k"));
+        }
+        Some(message)
     }
 }

@@ -1,11 +1,10 @@
 //! How a search ended: the fields of its JSON, and what to warn of.
 
-use ksum::internal::MessageKind;
-use ksum::{FindResult, Integer, Message, Number, Setting, Stop};
+use ksum::internal::not_smallest;
+use ksum::{FindMode, FindResult, Integer, Message, Number, Stop};
 use serde::{Serialize, Serializer};
 
-use super::question::Mode;
-use super::search::Search;
+use super::search::PreparedSearch;
 
 /// The result of a search, apart from the matches of a listing.
 #[derive(Clone, Debug)]
@@ -16,21 +15,20 @@ pub struct Outcome {
     pub by_chance: Option<f64>,
     /// How many matches a listing handed over.
     pub listed: u64,
-    mode: Mode,
+    mode: FindMode,
     rows: usize,
 }
 
 impl Outcome {
     /// For a search that gave this result after it listed so many matches.
-    pub fn new(search: &Search, result: FindResult, listed: u64) -> Self {
-        let (mode, rows) = (search.question.mode(), search.columns.amounts.len());
-        Outcome { result, by_chance: None, listed, mode, rows }
+    pub fn new(search: &PreparedSearch, result: FindResult, listed: u64) -> Self {
+        Outcome { result, by_chance: None, listed, mode: search.mode, rows: search.amounts.len() }
     }
 
     /// The limit that left the question unanswered. An exact hit answers the question for the nearest
     /// total, even if time ran out while a hit with fewer values was sought.
     pub fn cut_short_by(&self) -> Option<Stop> {
-        let is_exact_hit = self.mode == Mode::Nearest && self.result.found;
+        let is_exact_hit = self.mode == FindMode::Nearest && self.result.found;
         self.result.stop.filter(|&stop| stop == Stop::Cancelled || !is_exact_hit)
     }
 
@@ -38,27 +36,26 @@ impl Outcome {
     pub fn warning(&self) -> Option<Message> {
         let FindResult { found, complete, solution, warning, .. } = &self.result;
         let is_unproved = *found && !complete && solution.is_some() && self.cut_short_by().is_none();
-        // The library words its own case. This one arises when groups or shards are merged, or time runs out.
-        let merged = || {
-            Message::of(MessageKind::NotSmallest, "a match with fewer values has not been ruled out")
-                .with_remedy("accept any match with", Setting::on("any"))
-                .with_remedy("search longer with", Setting::named("time_limit"))
-        };
-        warning.clone().or_else(|| is_unproved.then(merged))
+        // A single search brings its own warning. Merged shards do not, nor an exact hit after which time ran out.
+        if warning.is_none() && is_unproved {
+            return Some(not_smallest());
+        }
+        warning.clone()
     }
 
     /// The number of matches, if it is known.
     pub fn count(&self) -> Option<Integer> {
         let FindResult { found, complete, unique, count, .. } = &self.result;
-        let is_settled = self.mode == Mode::First && *complete && (!found || *unique == Some(true));
-        count.clone().or(is_settled.then(|| u8::from(*found).into()))
+        let is_settled = self.mode == FindMode::First && *complete && (!found || *unique == Some(true));
+        if is_settled { Some(u8::from(*found).into()) } else { count.clone() }
     }
 
     fn unique(&self) -> Option<bool> {
         match (self.mode, &self.result.count) {
-            (Mode::First | Mode::Nearest, _) => self.result.unique,
-            (_, Some(count)) => self.result.found.then(|| *count == Integer::ONE),
-            (_, None) => (self.listed > 1).then_some(false),
+            (FindMode::First | FindMode::Nearest, _) => self.result.unique,
+            (_, Some(count)) if self.result.found => Some(*count == Integer::ONE),
+            (_, None) if self.listed > 1 => Some(false),
+            _ => None,
         }
     }
 }

@@ -2,18 +2,17 @@
 
 use std::ops::ControlFlow;
 
-use ksum::{Error, FindProgress, Limits, Match, Message, Number};
+use ksum::{Error, FindMode, FindProgress, Limits, Match, Message, Number};
 use ksum_table::{OutputFormat, TableWriter, Values};
 use serde::Serialize;
 
 use super::outcome::Outcome;
-use super::question::Mode;
 use super::request::FindRequest;
 use super::saved::SavedMatches;
+use super::summary::FindSummary;
 use super::table_search::TableSearch;
-use super::verdict::Verdict;
 
-/// A report holds its matches in memory, so a listing without a limit gets this one.
+/// A report holds its matches in memory, so a listing without a limit gets this one. A guess at what a page can show.
 const DEFAULT_LIMIT: u64 = 1000;
 
 /// The result of [`FindRequest::run`].
@@ -63,17 +62,20 @@ pub struct Solution {
 
 impl Solution {
     fn new(search: &TableSearch, heading: String, found: Match) -> Self {
-        let sums = || [&found.sum].into_iter().chain(&found.also).cloned().collect();
+        let mut sums = None;
+        if !found.also.is_empty() {
+            sums = Some([&found.sum].into_iter().chain(&found.also).cloned().collect());
+        }
         Solution {
             heading,
             indices: found.indices.clone(),
             rows: found.indices.iter().map(|&index| search.values.rows()[index]).collect(),
-            values: found.indices.iter().map(|&index| search.search.columns.amounts.get(index)).collect(),
+            values: found.indices.iter().map(|&index| search.search.amounts.get(index)).collect(),
             sum: found.sum.clone(),
-            gap: &found.sum - &search.search.question.aim(),
+            gap: &found.sum - &search.search.options.target,
             counts: found.counts.clone(),
             group: search.group(&found),
-            sums: (!found.also.is_empty()).then(sums),
+            sums,
             found,
         }
     }
@@ -87,7 +89,10 @@ impl FindRequest {
         limits: &Limits,
         progress: impl Fn(&FindProgress) + Send + Sync + 'static,
     ) -> Result<FindReport, Error> {
-        let request = FindRequest { limit: self.limit.or(self.all.then_some(DEFAULT_LIMIT)), ..self.clone() };
+        let mut request = self.clone();
+        if request.all {
+            request.limit.get_or_insert(DEFAULT_LIMIT);
+        }
         let search = TableSearch::new(&request, values)?.with_progress(progress);
         let mut matches = Vec::new();
         let outcome = search.search.run(limits, |found| {
@@ -95,13 +100,13 @@ impl FindRequest {
             ControlFlow::Continue(())
         })?;
         matches.extend(outcome.result.solution.clone());
-        let heading = |found: &Match, number| match search.search.question.mode() {
-            Mode::Nearest => search.nearest_heading(found, outcome.result.complete),
+        let heading = |found: &Match, number| match search.search.mode {
+            FindMode::Nearest => search.nearest_heading(found, outcome.result.complete),
             _ => search.heading(found, number),
         };
         let solutions =
-            (1..).zip(matches).map(|(number, it)| Solution::new(&search, heading(&it, number), it));
-        let Verdict { sentences, nearest } = search.verdict(&outcome, limits);
+            (1..).zip(matches).map(|(number, found)| Solution::new(&search, heading(&found, number), found));
+        let FindSummary { sentences, nearest } = search.summary(&outcome, limits);
         Ok(FindReport {
             solutions: solutions.collect(),
             nearest: nearest.map(|found| Solution::new(&search, search.nearest_heading(&found, true), found)),
@@ -124,8 +129,8 @@ impl FindRequest {
         let mut saved = SavedMatches::new(&search, TableWriter::new("the result", Vec::new(), format))?;
         report.solutions.iter().try_for_each(|solution| saved.add(&solution.found))?;
         let nearest = report.nearest.as_ref().map(|solution| solution.found.clone());
-        let verdict = Verdict { sentences: report.verdict.clone(), nearest };
-        Ok(saved.finish(&report.outcome, &verdict, word)?.finish()?)
+        let summary = FindSummary { sentences: report.verdict.clone(), nearest };
+        Ok(saved.finish(&report.outcome, &summary, word)?.finish()?)
     }
 }
 

@@ -1,117 +1,257 @@
-//! The options of a search as people type them.
+//! The options of a search as every front end gives them, and how they become the library's.
 
-use ksum::internal::MessageKind;
-use ksum::{Error, Message, Number, Setting};
+use ksum::internal::{MessageKind, cannot_be_used_with};
+use ksum::{Also, Error, FindMode, FindOptions, Message, Number, Setting};
 use serde::{Deserialize, Serialize};
 
-use super::question::{ColumnTarget, Question, Tolerance};
-use crate::read::{ReadRequest, parse_target};
+use super::columns::{Amounts, SearchColumns};
+use super::search::PreparedSearch;
+use super::typed::{GivenAlso, GivenNumber, Tolerance, decimal_point_warning};
+use crate::read::ReadRequest;
 use crate::sizes::Sizes;
 
-/// A search in a table. Each field is the text of the flag with the same name.
+#[cfg(feature = "clap")]
+const MATCH: &str = "What a match is";
+#[cfg(feature = "clap")]
+const ANSWER: &str = "What to report (default: one match with the fewest rows)";
+
+// A field here is a flag of `ksum find`, and its doc comment is the flag's help. It is also a key of the JSON
+// that Python and the page send. docs/design.md lists the edits that a new option needs.
+/// The options of a search; docs/reference/find.md describes them.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(default, deny_unknown_fields)]
-#[allow(missing_docs)]
+#[cfg_attr(feature = "clap", derive(clap::Args))]
 pub struct FindRequest {
-    pub target: Option<String>,
-    pub at_most: Option<String>,
-    pub at_least: Option<String>,
+    /// The total to reach, such as 4125.82 or '$4,125.82' [default: 0]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "T", allow_hyphen_values = true, help_heading = MATCH))]
+    pub target: Option<GivenNumber>,
+    /// How far a total may miss the target: an amount, 2% or 5ppm
+    #[cfg_attr(feature = "clap", arg(long, value_name = "E", allow_hyphen_values = true, help_heading = MATCH))]
+    pub tolerance: Option<GivenNumber>,
+    /// The number of values in a match: K, A..B (both ends included), ..B or A.. [default: any]
+    #[cfg_attr(feature = "clap", arg(short, value_name = "K", allow_negative_numbers = true, help_heading = MATCH))]
     pub k: Option<String>,
-    pub tolerance: Option<String>,
-    pub coefficients: Option<Vec<Number>>,
-    pub all: bool,
-    pub count: bool,
-    pub nearest: bool,
-    pub any: bool,
-    pub distinct: bool,
-    pub reuse: bool,
-    pub limit: Option<u64>,
+    /// All rows of a match have the same value in column C
+    #[cfg_attr(feature = "clap", arg(long, value_name = "C", help_heading = MATCH))]
     pub by: Option<String>,
-    pub quantity: Option<String>,
+    /// A match has exactly one row for each value in column C
+    #[cfg_attr(feature = "clap", arg(long, value_name = "C", help_heading = MATCH))]
     pub one_per: Option<String>,
-    pub also: Vec<String>,
-    pub method: Option<String>,
+    /// The rows must also add up to T in column C, within E if given; may be repeated
+    #[cfg_attr(feature = "clap", arg(long, value_name = "C=T[:E]", help_heading = MATCH))]
+    pub also: Vec<GivenAlso>,
+    /// Column C says how many times each row may be used
+    #[cfg_attr(feature = "clap", arg(long, value_name = "C", help_heading = MATCH))]
+    pub quantity: Option<String>,
+    /// Each row may be used any number of times
+    #[cfg_attr(feature = "clap", arg(long, help_heading = MATCH))]
+    pub reuse: bool,
+    /// Multiply the chosen values, in file order, by these numbers; there are k of them
+    #[cfg_attr(feature = "clap", arg(long, value_name = "A1,…,AK", allow_hyphen_values = true, help_heading = MATCH))]
+    #[cfg_attr(feature = "clap", arg(value_parser = super::typed::plain_number, value_delimiter = ','))]
+    #[cfg_attr(feature = "clap", arg(action = clap::ArgAction::Set))]
+    pub coefficients: Option<Vec<Number>>,
+    /// Matches with the same values count as one, whichever rows hold them
+    #[cfg_attr(feature = "clap", arg(long, help_heading = MATCH))]
+    pub distinct: bool,
+
+    /// Any one match, without proving that it has the fewest rows
+    #[cfg_attr(feature = "clap", arg(long, help_heading = ANSWER))]
+    pub any: bool,
+    /// Every match
+    #[cfg_attr(feature = "clap", arg(long, help_heading = ANSWER))]
+    pub all: bool,
+    /// With --all, stop after this many matches
+    #[cfg_attr(feature = "clap", arg(long, value_name = "L", help_heading = ANSWER))]
+    pub limit: Option<u64>,
+    /// The number of matches
+    #[cfg_attr(feature = "clap", arg(long, help_heading = ANSWER))]
+    pub count: bool,
+    /// The total closest to the target; ties go to fewer rows, then to the lower total
+    #[cfg_attr(feature = "clap", arg(long, help_heading = ANSWER))]
+    pub nearest: bool,
+    /// In place of --target: the largest total that is at most T
+    #[cfg_attr(feature = "clap", arg(long, value_name = "T", allow_hyphen_values = true, help_heading = ANSWER))]
+    pub at_most: Option<GivenNumber>,
+    /// In place of --target: the smallest total that is at least T
+    #[cfg_attr(feature = "clap", arg(long, value_name = "T", allow_hyphen_values = true, help_heading = ANSWER))]
+    pub at_least: Option<GivenNumber>,
+
+    /// Search only part I of N; each match belongs to exactly one part
+    #[cfg_attr(feature = "clap", arg(long, value_name = "I/N"))]
     pub shard: Option<String>,
+    /// Use this search method [default: the one estimated to be fastest]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "M"))]
+    #[cfg_attr(feature = "clap", arg(value_parser = clap::builder::PossibleValuesParser::new(ksum::find_methods())))]
+    pub method: Option<String>,
+    /// The seed of every random choice. Its flag stands with the limits, which all commands share.
+    #[cfg_attr(feature = "clap", arg(skip))]
     pub seed: u64,
     /// How the table is read.
+    #[cfg_attr(feature = "clap", command(flatten))]
     pub read: ReadRequest,
 }
 
 impl FindRequest {
-    /// Reads the options and checks that they go together. It needs no table.
-    pub fn question(&self) -> Result<Question, Error> {
-        let decimal = self.read.decimal;
-        let amount = |name, text: &Option<String>| parse(name, text, |text| parse_target(text, decimal));
-        let also = self.also.iter().map(|text| self.column_target(text).map_err(|it| about("also", it)));
-        let question = Question {
-            target: amount("target", &self.target)?,
-            at_most: amount("at_most", &self.at_most)?,
-            at_least: amount("at_least", &self.at_least)?,
-            tolerance: parse("tolerance", &self.tolerance, |text| Tolerance::parse(text, decimal))?,
-            sizes: parse("k", &self.k, |text| text.parse().map(|Sizes(sizes)| sizes))?,
-            coefficients: self.coefficients.clone(),
-            also: also.collect::<Result<_, _>>()?,
-            all: self.all,
-            count: self.count,
-            nearest: self.nearest,
-            any: self.any,
-            distinct: self.distinct,
-            reuse: self.reuse,
-            limit: self.limit,
-            method: self.method.clone(),
-            shard: parse("shard", &self.shard, shard)?,
-            seed: self.seed,
-        };
-        question.check()?;
-        Ok(question)
+    /// Checks all that needs no data, so that a mistake does not wait for a large file to be read.
+    pub fn check(&self) -> Result<(), Error> {
+        let no_rows = Amounts::Integers(Vec::new().into());
+        let others = vec![no_rows.clone(); self.also.len()];
+        self.prepare(SearchColumns { others, ..SearchColumns::new(no_rows) })?;
+        Ok(())
+    }
+
+    /// The search of these columns. The options that name columns are not read here.
+    ///
+    /// # Panics
+    /// Unless there is one further column for each entry of `also`.
+    pub fn prepare<'a>(&self, columns: SearchColumns<'a>) -> Result<PreparedSearch<'a>, Error> {
+        let options = self.options(&columns)?;
+        PreparedSearch::new(self.mode()?, options, columns.amounts)
     }
 
     /// How to read the table. A column that another option names is not taken for the amounts.
     pub fn reading(&self) -> ReadRequest {
         let named = [&self.by, &self.quantity, &self.one_per].into_iter().flatten().map(String::as_str);
-        let not_amounts = named.chain(self.also_columns()).map(String::from).collect();
+        let not_amounts =
+            named.chain(self.also.iter().filter_map(GivenAlso::column)).map(String::from).collect();
         ReadRequest { not_amounts, ..self.read.clone() }
     }
 
-    /// The column of each `C=T:E`. A column's name may itself contain `=`.
-    pub(super) fn also_columns(&self) -> impl Iterator<Item = &str> {
-        self.also.iter().filter_map(|text| Some(text.rsplit_once('=')?.0.trim()))
+    /// Where the amounts have decimal commas: a warning for each typed number that they would read otherwise.
+    pub fn decimal_point_warnings(&self) -> Vec<Message> {
+        let mut numbers = vec![
+            ("target", self.target.clone()),
+            ("at_most", self.at_most.clone()),
+            ("at_least", self.at_least.clone()),
+            ("tolerance", self.tolerance.clone()),
+        ];
+        for (target, tolerance) in self.also.iter().flat_map(GivenAlso::numbers) {
+            numbers.extend([("also", Some(target)), ("also", tolerance)]);
+        }
+        numbers
+            .into_iter()
+            .filter_map(|(name, number)| decimal_point_warning(name, number?.text()?))
+            .collect()
     }
 
-    fn column_target(&self, text: &str) -> Result<ColumnTarget, Error> {
-        let (_, total) = text.rsplit_once('=').ok_or_else(|| {
-            invalid("give a column and its total, such as Weight=120, or with a tolerance, Weight=120:2%")
-        })?;
-        let (target, tolerance) = total.split_once(':').map_or((total, None), |(it, rest)| (it, Some(rest)));
-        Ok(ColumnTarget {
-            target: parse_target(target, self.read.decimal)?,
-            tolerance: tolerance.map(|text| Tolerance::parse(text, self.read.decimal)).transpose()?,
+    /// The library takes one mode and one target, so only a request can have too many. The library has every
+    /// other rule about which options go together.
+    fn mode(&self) -> Result<FindMode, Error> {
+        at_most_one_of([
+            (self.target.is_some(), Setting::named("target")),
+            (self.at_most.is_some(), Setting::named("at_most")),
+            (self.at_least.is_some(), Setting::named("at_least")),
+        ])?;
+        at_most_one_of([
+            (self.all, Setting::on("all")),
+            (self.count, Setting::on("count")),
+            (self.nearest, Setting::on("nearest")),
+        ])?;
+        Ok(if self.all {
+            FindMode::All
+        } else if self.count {
+            FindMode::Count
+        } else if self.nearest || self.at_most.is_some() || self.at_least.is_some() {
+            FindMode::Nearest
+        } else {
+            FindMode::First
+        })
+    }
+
+    fn options(&self, columns: &SearchColumns) -> Result<FindOptions, Error> {
+        let decimal = self.read.decimal;
+        let amount = |name, given: &GivenNumber| given.amount(decimal).map_err(|error| about(name, error));
+        let mut options = FindOptions::new().seed(self.seed);
+        if let Some(target) = &self.target {
+            options = options.target(amount("target", target)?);
+        }
+        if let Some(bound) = &self.at_most {
+            options = options.at_most(amount("at_most", bound)?);
+        }
+        if let Some(bound) = &self.at_least {
+            options = options.at_least(amount("at_least", bound)?);
+        }
+        if let Some(tolerance) = &self.tolerance {
+            options = match tolerance.tolerance(decimal).map_err(|error| about("tolerance", error))? {
+                Tolerance::Absolute(amount) => options.tolerance(amount),
+                Tolerance::Relative(fraction) => options.relative_tolerance(fraction),
+            };
+        }
+        if let Some(k) = &self.k {
+            let Sizes(sizes) = k.parse().map_err(|error| about("k", error))?;
+            options = options.sizes(sizes);
+        }
+        if let Some(coefficients) = &self.coefficients {
+            options = options.coefficients(coefficients.iter().cloned());
+        }
+        if let Some(shard) = &self.shard {
+            let (part, parts) = parse_shard(shard).map_err(|error| about("shard", error))?;
+            options = options.shard(part, parts);
+        }
+        if let Some(limit) = self.limit {
+            options = options.limit(limit);
+        }
+        if let Some(method) = &self.method {
+            options = options.method(method);
+        }
+        if self.any {
+            options = options.any();
+        }
+        if self.distinct {
+            options = options.distinct();
+        }
+        if self.reuse {
+            options = options.reuse();
+        }
+
+        assert_eq!(self.also.len(), columns.others.len(), "each further column has one target");
+        for (given, column) in self.also.iter().zip(&columns.others) {
+            options = options.also(self.further_column(given, column).map_err(|error| about("also", error))?);
+        }
+        if let Some(quantities) = &columns.quantities {
+            options = options.quantities(quantities.iter().copied());
+        }
+        if let Some(lists) = &columns.lists {
+            options = options.one_per(lists.iter().copied());
+        }
+        if let Some(groups) = &columns.groups {
+            options = options.by(groups.iter().copied());
+        }
+        Ok(options)
+    }
+
+    fn further_column(&self, given: &GivenAlso, column: &Amounts) -> Result<Also, Error> {
+        let (target, tolerance) = given.numbers()?;
+        let also = Also::new(column.iter(), target.amount(self.read.decimal)?);
+        let Some(tolerance) = tolerance else { return Ok(also) };
+        Ok(match tolerance.tolerance(self.read.decimal)? {
+            Tolerance::Absolute(amount) => also.tolerance(amount),
+            Tolerance::Relative(fraction) => also.relative_tolerance(fraction),
         })
     }
 }
 
-fn parse<T>(
-    name: &'static str,
-    text: &Option<String>,
-    parser: impl Fn(&str) -> Result<T, Error>,
-) -> Result<Option<T>, Error> {
-    text.as_deref().map(parser).transpose().map_err(|error| about(name, error))
+/// Each setting comes with whether it was given.
+fn at_most_one_of<const N: usize>(settings: [(bool, Setting); N]) -> Result<(), Error> {
+    let mut given = settings.into_iter().filter(|(is_given, _)| *is_given);
+    match (given.next(), given.next()) {
+        (Some((_, first)), Some((_, second))) => Err(cannot_be_used_with(first, second).into()),
+        _ => Ok(()),
+    }
 }
 
 /// Puts the option's name before an error about its value.
 pub(super) fn about(name: &'static str, error: Error) -> Error {
     let cause = error.message().cloned().unwrap_or_else(|| Message::of(MessageKind::InvalidValue, &error));
-    Error::from(cause.prefixed(": ").prefixed_with_setting(Setting::named(name)))
+    cause.prefixed(": ").prefixed_with_setting(Setting::named(name)).into()
 }
 
-fn invalid(cause: &str) -> Error {
-    Error::of(MessageKind::InvalidValue, cause)
-}
-
-fn shard(text: &str) -> Result<(u64, u64), Error> {
-    let parts =
-        text.split_once('/').and_then(|(part, parts)| Some((part.parse().ok()?, parts.parse().ok()?)));
-    parts
-        .filter(|(part, parts)| (1..=*parts).contains(part))
-        .ok_or_else(|| invalid("give part I of N, from 1/N to N/N, as in 2/8"))
+fn parse_shard(text: &str) -> Result<(u64, u64), Error> {
+    if let Some((part, parts)) = text.split_once('/')
+        && let (Ok(part), Ok(parts)) = (part.parse(), parts.parse())
+    {
+        return Ok((part, parts));
+    }
+    Err(Error::of(MessageKind::InvalidValue, "give part I of N, from 1/N to N/N, as in 2/8"))
 }

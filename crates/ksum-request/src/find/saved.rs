@@ -4,14 +4,15 @@
 
 use std::io::Write;
 
-use ksum::{Error, Match, Message, Number};
+use ksum::internal::TargetSide;
+use ksum::{Error, FindMode, Match, Message, Number};
 use ksum_table::{Field, MatchWriter, OutputFormat, TableWriter};
 use serde_json::Value;
 
 use super::luck::chance_in_words;
 use super::outcome::Outcome;
+use super::summary::FindSummary;
 use super::table_search::TableSearch;
-use super::verdict::Verdict;
 
 const SUMMARY_SHEET: &str = "Summary";
 
@@ -26,8 +27,8 @@ pub struct SavedMatches<'a, W: Write> {
 impl<'a, W: Write> SavedMatches<'a, W> {
     /// Starts the sheet of matched rows.
     pub fn new(search: &'a TableSearch<'a>, writer: TableWriter<W>) -> Result<Self, Error> {
-        let totals = (writer.format() == OutputFormat::Xlsx).then(Vec::new);
-        let extra_columns: &[&str] = if search.search.has_counts() { &["times"] } else { &[] };
+        let totals = if writer.format() == OutputFormat::Xlsx { Some(Vec::new()) } else { None };
+        let extra_columns: &[&str] = if search.search.options.repeats_rows() { &["times"] } else { &[] };
         Ok(SavedMatches { search, writer: MatchWriter::new(writer, search.values, extra_columns)?, totals })
     }
 
@@ -36,7 +37,7 @@ impl<'a, W: Write> SavedMatches<'a, W> {
         let count = |at: usize| found.counts.iter().map(|counts| counts[at].into()).collect();
         self.writer.write_with(&found.indices, count)?;
         if let Some(totals) = &mut self.totals {
-            let gap = &found.sum - &self.search.search.question.aim();
+            let gap = &found.sum - &self.search.search.options.target;
             let numbers = [Number::from(totals.len() + 1), found.size().into(), found.sum.clone(), gap];
             let numbers = numbers.into_iter().chain(found.also.iter().cloned()).map(Field::from);
             totals.push(numbers.chain(self.search.group(found).map(Field::from)).collect());
@@ -44,7 +45,7 @@ impl<'a, W: Write> SavedMatches<'a, W> {
         Ok(())
     }
 
-    /// Whether [`SavedMatches::finish`] will write the verdict.
+    /// Whether [`SavedMatches::finish`] will write the summary.
     pub fn has_summary(&self) -> bool {
         self.totals.is_some()
     }
@@ -53,10 +54,11 @@ impl<'a, W: Write> SavedMatches<'a, W> {
     pub fn finish(
         self,
         outcome: &Outcome,
-        verdict: &Verdict,
+        summary: &FindSummary,
         word: &dyn Fn(&Message) -> String,
     ) -> Result<TableWriter<W>, Error> {
-        let (search, mut writer) = (self.search, self.writer.into_writer());
+        let search = self.search;
+        let mut writer = self.writer.into_writer();
         let Some(totals) = self.totals else { return Ok(writer) };
         let table = search.values.table();
         writer.start_plain_sheet(SUMMARY_SHEET)?;
@@ -68,13 +70,16 @@ impl<'a, W: Write> SavedMatches<'a, W> {
         let stop = outcome.cut_short_by().map(|stop| format!("{stop}, so the answer is incomplete"));
         let warning = outcome.warning();
         let warnings = warning.iter().chain(search.values.messages()).chain(search.notes()).map(word);
-        let nearest = outcome.result.gap.as_ref().and(outcome.result.solution.as_ref());
-        let nearest = (nearest.map(|found| search.nearest_heading(found, outcome.result.complete)))
-            .or(verdict.nearest.as_ref().map(|found| search.nearest_heading(found, true)));
-        // The verdict has the chance for a single match only.
-        let is_listing = search.search.question.all && outcome.result.found;
-        let luck = is_listing.then(|| search.search.chance_of_all_sizes()).flatten().map(chance_in_words);
-        let sentences = verdict.sentences.iter().chain(&luck).map(word);
+        let nearest = match (search.search.mode, &outcome.result.solution) {
+            (FindMode::Nearest, Some(found)) => Some(search.nearest_heading(found, outcome.result.complete)),
+            _ => summary.nearest.as_ref().map(|found| search.nearest_heading(found, true)),
+        };
+        // The summary has the chance for a single match only.
+        let mut luck = None;
+        if search.search.mode == FindMode::All && outcome.result.found {
+            luck = search.search.chance_of_all_sizes().map(chance_in_words);
+        }
+        let sentences = summary.sentences.iter().chain(&luck).map(word);
         let sections: [(&str, Vec<String>); 2] = [
             ("Result", sentences.chain(nearest.map(|text| text + ".")).collect()),
             ("Warnings and notes", stop.into_iter().chain(warnings).collect()),
@@ -100,23 +105,23 @@ impl<'a, W: Write> SavedMatches<'a, W> {
 
 /// The file, the target, and every other option that was given.
 fn question_lines(search: &TableSearch) -> Vec<(String, Field<'static>)> {
-    let (question, table) = (&search.search.question, search.values.table());
-    let aim = match (&question.at_most, &question.at_least) {
-        (Some(_), _) => "at most",
-        (_, Some(_)) => "at least",
-        _ => "target",
+    let table = search.values.table();
+    let aim = match search.search.options.side {
+        TargetSide::AtMost => "at most",
+        TargetSide::AtLeast => "at least",
+        TargetSide::Either => "target",
     };
     let amounts = search.values.column_names().nth(search.values.number_column()).unwrap_or_default();
     let mut lines = vec![
         ("file".into(), table.name().to_owned().into()),
         ("column of amounts".into(), amounts.to_owned().into()),
         ("rows searched".into(), Number::from(table.len()).into()),
-        (aim.into(), question.aim().into()),
+        (aim.into(), search.search.options.target.clone().into()),
     ];
     for options in [serde_json::json!(search.request), serde_json::json!(search.request.read)] {
         for (name, value) in options.as_object().into_iter().flatten() {
             let is_shown_above = ["target", "at_most", "at_least", "column"].contains(&name.as_str());
-            if !(is_shown_above || name == "seed" && question.seed == 0) {
+            if !(is_shown_above || (name == "seed" && search.request.seed == 0)) {
                 let label = if name == "k" { "size (k)".into() } else { name.replace('_', " ") };
                 lines.extend(texts(value).into_iter().map(|text| (label.clone(), text.into())));
             }

@@ -1,125 +1,65 @@
-//! A checked question with its data, and the one call of the library that answers it for one group of rows.
+//! A checked search with its data, and the further searches that are derived from it.
 
-use std::ops::ControlFlow;
-use std::sync::Arc;
-use std::time::Duration;
+use ksum::internal::MessageKind;
+use ksum::{Error, FindMode, FindOptions, FindProgress};
 
-use ksum::{Also, Error, FindOptions, FindProgress, FindResult, Match, Searcher};
+use super::columns::Amounts;
 
-use super::columns::Columns;
-use super::question::{Mode, Question};
-
-/// Takes each match of a listing.
-pub(super) type EachMatch<'a> = &'a mut dyn FnMut(Match) -> ControlFlow<()>;
-
-type Listener = Arc<dyn Fn(&FindProgress) + Send + Sync>;
-
-/// A question and the columns that it is asked of.
-pub struct Search<'a> {
-    pub(super) question: Question,
-    pub(super) columns: Columns<'a>,
-    progress: Option<Listener>,
+/// The library's options, checked, with the amounts that they are asked of.
+#[derive(Debug)]
+pub struct PreparedSearch<'a> {
+    pub(super) mode: FindMode,
+    pub(super) options: FindOptions,
+    pub(super) amounts: Amounts<'a>,
 }
 
-impl<'a> Search<'a> {
-    /// Fails if the options conflict or the columns differ in length.
-    pub fn new(question: Question, columns: Columns<'a>) -> Result<Self, Error> {
-        assert_eq!(question.also.len(), columns.others.len(), "each further column has one target");
-        question.check()?;
-        columns.check_lengths()?;
-        let search = Search { question, columns, progress: None };
-        // The library's own rules are applied now, for callers that run the search later or elsewhere.
-        search.options().check(search.question.mode().into())?;
-        Ok(search)
+impl<'a> PreparedSearch<'a> {
+    /// Applies the library's rules now, for callers that run the search later or elsewhere.
+    pub(super) fn new(mode: FindMode, options: FindOptions, amounts: Amounts<'a>) -> Result<Self, Error> {
+        options.check_limit_and_tolerances(mode)?;
+        options.check(mode)?;
+        if let Err(error) = options.check_lengths(amounts.len()) {
+            let mut message = error.to_message();
+            // The front ends were released with this kind.
+            if message.is(MessageKind::UnequalLengths) {
+                message.kind = MessageKind::UnequalColumns.name();
+            }
+            return Err(message.into());
+        }
+        Ok(PreparedSearch { mode, options, amounts })
     }
 
     /// Calls `listener` about ten times a second while a long search runs.
-    pub fn with_progress(mut self, listener: impl Fn(&FindProgress) + Send + Sync + 'static) -> Self {
-        self.progress = Some(Arc::new(listener));
-        self
+    pub fn with_progress(self, listener: impl Fn(&FindProgress) + Send + Sync + 'static) -> Self {
+        PreparedSearch { options: self.options.progress(listener), ..self }
+    }
+
+    /// Which kind of answer is wanted.
+    pub fn mode(&self) -> FindMode {
+        self.mode
     }
 
     /// What is asked.
-    pub fn question(&self) -> &Question {
-        &self.question
+    pub fn options(&self) -> &FindOptions {
+        &self.options
     }
 
-    /// The data.
-    pub fn columns(&self) -> &Columns<'a> {
-        &self.columns
+    /// The numbers that must add up to the target.
+    pub fn amounts(&self) -> &Amounts<'a> {
+        &self.amounts
     }
 
-    /// Another question about the same data, which reports no progress and leaves the method open.
-    pub(super) fn aside(&self, question: Question) -> Search<'_> {
-        let question = Question { method: None, ..question };
-        Search { question, columns: self.columns.borrowed(), progress: None }
+    /// A further search of the same data for the target itself, whichever side was asked for. It has no limit on
+    /// matches, reports no progress and may use any method.
+    pub(super) fn follow_up(&self, mode: FindMode) -> PreparedSearch<'_> {
+        let mut options = self.options.for_follow_up().target(self.options.target.clone());
+        options.limit = None;
+        options.any &= mode == FindMode::First;
+        PreparedSearch { mode, options, amounts: self.amounts.borrowed() }
     }
 
-    /// A part of this search, which reports to the same listener.
-    pub(super) fn part<'b>(&self, question: Question, columns: Columns<'b>) -> Search<'b> {
-        Search { question, columns, progress: self.progress.clone() }
-    }
-
-    /// The size of every match, if the coefficients or the lists fix it.
-    pub(super) fn fixed_size(&self) -> Option<usize> {
-        self.question.coefficients.as_ref().map(Vec::len).or(self.columns.list_count())
-    }
-
-    /// Whether a row may be used more than once.
-    pub fn has_counts(&self) -> bool {
-        self.question.reuse || self.columns.quantities.is_some()
-    }
-
-    /// Runs the library's search on all rows, whatever their groups.
-    pub(super) fn call(
-        &self,
-        searcher: &Searcher,
-        work_limit: Option<Duration>,
-        each: EachMatch,
-    ) -> Result<FindResult, Error> {
-        let values = self.columns.amounts.values();
-        let options = work_limit.into_iter().fold(self.options(), FindOptions::work_limit);
-        match self.question.mode() {
-            Mode::First => searcher.find(values, &options),
-            Mode::All => searcher.find_all(values, &options, each),
-            Mode::Count => searcher.count(values, &options),
-            Mode::Nearest => searcher.nearest(values, &options),
-        }
-    }
-
-    pub(super) fn options(&self) -> FindOptions {
-        let Search { question, columns, progress } = self;
-        let (aim, mut options) = (question.aim(), FindOptions::new().seed(question.seed));
-        if let Some(tolerance) = &question.tolerance {
-            options = options.tolerance(tolerance.around(&aim));
-        }
-        options = match question {
-            Question { at_most: Some(_), .. } => options.at_most(aim),
-            Question { at_least: Some(_), .. } => options.at_least(aim),
-            _ => options.target(aim),
-        };
-        for (other, column) in question.also.iter().zip(&columns.others) {
-            let tolerance = other.tolerance.as_ref().map(|it| it.around(&other.target)).unwrap_or_default();
-            options = options.also(Also::new(column.iter(), other.target.clone()).tolerance(tolerance));
-        }
-        options = question.sizes.clone().into_iter().fold(options, FindOptions::sizes);
-        options = question.coefficients.clone().into_iter().fold(options, FindOptions::coefficients);
-        options = question.limit.into_iter().fold(options, FindOptions::limit);
-        options = question.method.iter().fold(options, FindOptions::method);
-        if let Some((part, parts)) = question.shard {
-            options = options.shard(part, parts);
-        }
-        if let Some(quantities) = &columns.quantities {
-            options = options.quantities(quantities.iter().copied());
-        }
-        if let Some(lists) = &columns.lists {
-            options = options.one_per(lists.iter().copied());
-        }
-        if let Some(listener) = progress.clone() {
-            options = options.progress(move |progress| listener(progress));
-        }
-        options = if question.any { options.any() } else { options };
-        options = if question.reuse { options.reuse() } else { options };
-        if question.distinct { options.distinct() } else { options }
+    /// The fewest values that a match may have.
+    pub(super) fn least_size(&self) -> usize {
+        self.options.fixed_size().unwrap_or(*self.options.size_range().start())
     }
 }

@@ -1,61 +1,60 @@
-//! Merges the results of shards that ran elsewhere, such as on a Python executor.
+//! The rounds of a search whose shards run elsewhere, such as on a Python executor. The library merges their results.
 //!
 //! The caller asks for a round, runs every shard on that round's question, and adds each result as it
 //! arrives. Most searches take one round. The search for a smallest match takes one for each stage of sizes,
 //! because a shard that has no small match would otherwise go on to sizes that another shard has beaten.
 
 use std::collections::VecDeque;
-use std::ops::{ControlFlow, RangeInclusive};
+use std::ops::RangeInclusive;
 
-use ksum::{Error, FindResult, Limits, Number, Searcher, Stop};
+use ksum::{Error, FindMode, FindResult, Limits, Number, Searcher, Stop};
 
 use super::outcome::Outcome;
-use super::question::Mode;
-use super::search::Search;
+use super::run::ignore_match;
+use super::search::PreparedSearch;
 
 /// Collects the shards' results, and knows when they answer the question.
-pub struct ShardMerger {
-    mode: Mode,
-    aim: Number,
+pub struct ShardRounds {
+    mode: FindMode,
+    target: Number,
     takes_any_match: bool,
     /// The smallest size of a match in this round.
     least_size: usize,
-    /// The sizes of this round and the later ones. `None` leaves the question's own.
+    /// The sizes of this round and the later ones. `None` leaves the request's own.
     rounds: VecDeque<Option<RangeInclusive<usize>>>,
-    fixed_size: Option<usize>,
     results: Vec<FindResult>,
     refusal: Option<Error>,
     stop: Option<Stop>,
 }
 
-impl ShardMerger {
-    /// A merger that waits for the results of the first round.
-    pub fn new(search: &Search, limits: &Limits) -> Result<Self, Error> {
-        let (question, fixed_size) = (&search.question, search.fixed_size());
+impl ShardRounds {
+    /// Waits for the results of the first round.
+    pub fn new(search: &PreparedSearch, limits: &Limits) -> Result<Self, Error> {
+        let options = &search.options;
         let mut rounds = VecDeque::new();
-        if question.mode() == Mode::First && !question.any && fixed_size.is_none() {
-            let stages = Searcher::new(limits)?.stages(search.columns.amounts.values(), &search.options())?;
-            rounds.extend(stages.into_iter().map(Some));
+        if search.mode == FindMode::First && !options.any && options.fixed_size().is_none() {
+            rounds.extend(
+                Searcher::new(limits)?.stages(search.amounts.values(), options)?.into_iter().map(Some),
+            );
         }
         if rounds.is_empty() {
-            rounds.push_back(question.sizes.clone());
+            rounds.push_back(None);
         }
-        let mut merger = ShardMerger {
-            mode: question.mode(),
-            aim: question.aim(),
-            takes_any_match: question.any,
-            least_size: 1,
+        let mut shard_rounds = ShardRounds {
+            mode: search.mode,
+            target: options.target.clone(),
+            takes_any_match: options.any,
+            least_size: search.least_size(),
             rounds,
-            fixed_size,
             results: Vec::new(),
             refusal: None,
             stop: None,
         };
-        merger.start_round();
-        Ok(merger)
+        shard_rounds.start_round();
+        Ok(shard_rounds)
     }
 
-    /// The sizes that the shards of this round must search.
+    /// The sizes that the shards of this round must search, unless they are the request's own.
     pub fn sizes(&self) -> Option<RangeInclusive<usize>> {
         self.rounds[0].clone()
     }
@@ -72,7 +71,7 @@ impl ShardMerger {
         }
         // Checked as each arrives, so that a listing never hands over the matches of a foreign shard.
         if let Some(first) = self.results.first() {
-            FindResult::merge([first.clone(), result.clone()], &self.aim)?;
+            FindResult::merge([first.clone(), result.clone()], &self.target)?;
         }
         let is_enough = self.is_enough(&result);
         self.results.push(result);
@@ -110,27 +109,33 @@ impl ShardMerger {
     ///
     /// Shards cannot tell which of several equal answers the whole search would give, nor, once the others
     /// are cancelled, whether a match is the only one. So the whole search gets a try within `settling`.
-    pub fn finish(mut self, search: &Search, settling: &Limits) -> Result<Outcome, Error> {
+    pub fn finish(mut self, search: &PreparedSearch, settling: &Limits) -> Result<Outcome, Error> {
         let is_enough = self.results.iter().any(|result| self.is_enough(result));
-        let mut merged = match self.results.is_empty() {
-            true => FindResult::default(),
-            false => FindResult::merge(std::mem::take(&mut self.results), &self.aim)?,
-        };
+        let mut merged = FindResult::default();
+        if !self.results.is_empty() {
+            merged = FindResult::merge(std::mem::take(&mut self.results), &self.target)?;
+        }
         merged.stop = merged.stop.or(self.stop);
         if is_enough {
-            (merged.complete, merged.stop, merged.warning) = (true, None, None);
-            merged.smallest = (!self.takes_any_match).then_some(true);
+            merged.complete = true;
+            merged.stop = None;
+            merged.warning = None;
+            merged.smallest = if self.takes_any_match { None } else { Some(true) };
         }
-        if self.rounds.len() > 1 {
-            merged.unique = merged.unique.filter(|is_unique| !is_unique);
+        // The sizes of the later rounds may hold other matches.
+        if self.rounds.len() > 1 && merged.unique == Some(true) {
+            merged.unique = None;
         }
         let has_match = merged.found && merged.solution.is_some();
-        if let Some(refusal) = self.refusal.filter(|_| !has_match && merged.stop.is_none()) {
+        if let Some(refusal) = self.refusal
+            && !has_match
+            && merged.stop.is_none()
+        {
             return Err(refusal);
         }
         let is_open = merged.solution.is_some() && merged.unique != Some(true) && !self.takes_any_match;
         if is_open && merged.complete {
-            let whole = search.run(settling, |_| ControlFlow::Continue(()));
+            let whole = search.run(settling, ignore_match);
             if let Some(mut whole) = whole.ok().filter(|whole| whole.result.complete) {
                 whole.result.unique = whole.result.unique.or(merged.unique);
                 return Ok(whole);
@@ -140,15 +145,17 @@ impl ShardMerger {
     }
 
     fn start_round(&mut self) {
-        self.least_size = self.fixed_size.or(self.sizes().map(|sizes| *sizes.start())).unwrap_or(1);
+        if let Some(sizes) = self.sizes() {
+            self.least_size = *sizes.start();
+        }
         self.results.clear();
         self.refusal = None;
     }
 
     /// Whether no other shard can do better than this result.
     fn is_enough(&self, result: &FindResult) -> bool {
-        let Some(found) = result.solution.as_ref().filter(|_| result.found) else { return false };
-        matches!(self.mode, Mode::First | Mode::Nearest)
+        let (true, Some(found)) = (result.found, &result.solution) else { return false };
+        matches!(self.mode, FindMode::First | FindMode::Nearest)
             && (self.takes_any_match || found.size() == self.least_size)
     }
 }

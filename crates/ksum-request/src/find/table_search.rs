@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use ksum::internal::{MessageKind, counted};
-use ksum::{Error, FindProgress, Match, Message, Notation, Number, Sign};
+use ksum::internal::{MessageKind, TargetSide, counted};
+use ksum::{Error, FindMode, FindProgress, Match, Message, Notation, Number, Sign};
 use ksum_table::{Table, Values};
 
-use super::columns::{Amounts, Columns};
-use super::question::Mode;
+use super::columns::{Amounts, SearchColumns};
 use super::request::{FindRequest, about};
-use super::search::Search;
+use super::search::PreparedSearch;
+use super::typed::GivenAlso;
 
 /// Amounts of money are shown with equally many places, as in a spreadsheet. Measurements stay as they are.
 const MAX_PADDED_PLACES: u32 = 2;
@@ -19,7 +19,7 @@ const MAX_PADDED_PLACES: u32 = 2;
 pub struct TableSearch<'a> {
     pub(super) request: &'a FindRequest,
     pub(super) values: &'a Values,
-    pub(super) search: Search<'a>,
+    pub(super) search: PreparedSearch<'a>,
     pub(super) group_column: Option<usize>,
     pub(super) list_column: Option<usize>,
     pub(super) also_columns: Vec<usize>,
@@ -31,24 +31,33 @@ pub struct TableSearch<'a> {
 impl<'a> TableSearch<'a> {
     /// Finds the columns that the request names, and checks them.
     pub fn new(request: &'a FindRequest, values: &'a Values) -> Result<Self, Error> {
-        let question = request.question()?;
-        let column = |option, name: &str| values.table().column(name).map_err(|it| about(option, it.into()));
+        request.check()?;
+        let column =
+            |option, name: &str| values.table().column(name).map_err(|error| about(option, error.into()));
         let named =
             |option, name: &Option<String>| name.as_deref().map(|name| column(option, name)).transpose();
-        let (group_column, list_column) = (named("by", &request.by)?, named("one_per", &request.one_per)?);
-        let also_columns: Vec<usize> =
-            request.also_columns().map(|name| column("also", name)).collect::<Result<_, _>>()?;
+        let group_column = named("by", &request.by)?;
+        let list_column = named("one_per", &request.one_per)?;
+        let mut also_columns = Vec::new();
+        for name in request.also.iter().map(GivenAlso::column) {
+            let unnamed =
+                || Error::of(MessageKind::InvalidValue, "give a column and its total, such as Weight=120");
+            also_columns.push(column("also", name.ok_or_else(|| about("also", unnamed()))?)?);
+        }
 
-        let mut columns = Columns::new(match values.integers() {
+        let mut columns = SearchColumns::new(match values.integers() {
             Some(integers) => Amounts::Integers(integers.into()),
             None => Amounts::Numbers(values.numbers().into()),
         });
         let mut notes = Vec::new();
+        if values.table().has_decimal_comma() {
+            notes = request.decimal_point_warnings();
+        }
         for &column in &also_columns {
             columns.others.push(further_amounts(values.table(), column, &mut notes)?);
         }
         if let Some(column) = named("quantity", &request.quantity)? {
-            columns.quantities = Some(quantities(values.table(), column)?.into());
+            columns.quantities = Some(quantities(values.table(), column)?);
         }
         if let Some(column) = list_column {
             require_every_cell(values.table(), column, "its row belongs to no list")?;
@@ -56,7 +65,7 @@ impl<'a> TableSearch<'a> {
         }
         columns.groups = group_column.map(|column| labels(values.table(), column));
         let padding = padding(&columns.amounts);
-        let search = Search::new(question, columns)?;
+        let search = request.prepare(columns)?;
         Ok(TableSearch { request, values, search, group_column, list_column, also_columns, notes, padding })
     }
 
@@ -66,7 +75,7 @@ impl<'a> TableSearch<'a> {
     }
 
     /// The search itself.
-    pub fn search(&self) -> &Search<'a> {
+    pub fn search(&self) -> &PreparedSearch<'a> {
         &self.search
     }
 
@@ -75,7 +84,7 @@ impl<'a> TableSearch<'a> {
         self.values
     }
 
-    /// What the user should know about the further columns.
+    /// What the user should know about the further columns and the typed numbers.
     pub fn notes(&self) -> &[Message] {
         &self.notes
     }
@@ -92,16 +101,16 @@ impl<'a> TableSearch<'a> {
 
     /// `4 of the 18 values add up to 5727.62`, or in a listing, `Match 2: 4 rows add up to 5727.62`.
     pub fn heading(&self, found: &Match, number: u64) -> String {
-        let (question, rows) = (&self.search.question, found.indices.len());
-        let verb = match (question.coefficients.is_some() || found.size() > rows, rows) {
+        let rows = found.indices.len();
+        let verb = match (self.search.options.coefficients.is_some() || found.size() > rows, rows) {
             (true, 1) => "gives",
             (true, _) => "give",
             (false, 1) => "is",
             (false, _) => "add up to",
         };
-        let subject = match question.mode() {
-            Mode::All => format!("Match {number}: {}", counted(rows, "row")),
-            _ => format!("{rows} of the {}", counted(self.search.columns.amounts.len(), "value")),
+        let subject = match self.search.mode {
+            FindMode::All => format!("Match {number}: {}", counted(rows, "row")),
+            _ => format!("{rows} of the {}", counted(self.search.amounts.len(), "value")),
         };
         let uses = if found.size() > rows {
             format!(", used {} in all,", counted(found.size(), "time"))
@@ -113,19 +122,19 @@ impl<'a> TableSearch<'a> {
 
     /// `The nearest total is 26, which is 2 under the target`.
     pub fn nearest_heading(&self, found: &Match, is_proved: bool) -> String {
-        let question = &self.search.question;
-        let which = match (&question.at_most, &question.at_least) {
-            (Some(bound), _) => format!("largest total of at most {bound}"),
-            (_, Some(bound)) => format!("smallest total of at least {bound}"),
-            _ => "nearest total".into(),
+        let target = &self.search.options.target;
+        let which = match self.search.options.side {
+            TargetSide::AtMost => format!("largest total of at most {target}"),
+            TargetSide::AtLeast => format!("smallest total of at least {target}"),
+            TargetSide::Either => "nearest total".into(),
         };
-        let so_far = if is_proved || found.sum == question.aim() { "" } else { " found so far" };
+        let so_far = if is_proved || found.sum == *target { "" } else { " found so far" };
         format!("The {which}{}{so_far} is {}", self.scope(), self.total_in_words(found))
     }
 
     /// ` in shard 2/8`, or nothing.
     pub(super) fn scope(&self) -> String {
-        self.search.question.shard.map_or(String::new(), |(part, parts)| format!(" in shard {part}/{parts}"))
+        self.search.options.shard.map_or(String::new(), |(part, parts)| format!(" in shard {part}/{parts}"))
     }
 
     /// A column's name in quotes, with no character that a terminal would obey.
@@ -135,12 +144,12 @@ impl<'a> TableSearch<'a> {
 
     /// `12.50`, or `12.48, which is 0.02 under the target`, and then the further totals and the group.
     fn total_in_words(&self, found: &Match) -> String {
-        let question = &self.search.question;
-        let (mut text, gap) = (self.padded(&found.sum), &found.sum - &question.aim());
+        let options = &self.search.options;
+        let mut text = self.padded(&found.sum);
+        let gap = &found.sum - &options.target;
         if !gap.is_zero() {
             let side = if gap.sign() == Sign::Negative { "under" } else { "over" };
-            let aim =
-                if question.at_most.is_some() || question.at_least.is_some() { "it" } else { "the target" };
+            let aim = if options.side == TargetSide::Either { "the target" } else { "it" };
             text += &format!(", which is {} {side} {aim}", self.padded(&gap.abs()));
         }
         for (&column, sum) in self.also_columns.iter().zip(&found.also) {
@@ -188,7 +197,7 @@ fn require_every_cell(table: &Table, column: usize, consequence: &str) -> Result
 fn quantities(table: &Table, column: usize) -> Result<Vec<u64>, Error> {
     require_every_cell(table, column, "its quantity is unknown")?;
     let numbers = table.numbers(column)?.into_iter().map(Option::unwrap_or_default).collect();
-    Columns::to_quantities(&Amounts::Numbers(numbers), |row| place(table, row))
+    SearchColumns::to_quantities(&Amounts::Numbers(numbers), |row| place(table, row))
 }
 
 /// An empty cell counts as 0, as in a spreadsheet's sum.
@@ -199,9 +208,10 @@ fn further_amounts(
 ) -> Result<Amounts<'static>, Error> {
     let cells = table.numbers(column)?;
     let empty: Vec<u64> =
-        table.rows().iter().zip(&cells).filter(|(_, it)| it.is_none()).map(|it| *it.0).collect();
+        (0..cells.len()).filter(|&at| cells[at].is_none()).map(|at| table.rows()[at]).collect();
     if let Some(first) = empty.first() {
-        let (name, cells) = (&table.column_names()[column], counted(empty.len(), "empty cell"));
+        let name = &table.column_names()[column];
+        let cells = counted(empty.len(), "empty cell");
         let text = format!(
             "{}: column {name:?} has {cells}, counted as 0; the first is in row {first}",
             table.name()

@@ -1,6 +1,7 @@
 //! The checks, defaults and reports of each kind of request.
 
 mod decide;
+mod find;
 mod locate;
 mod support;
 mod verify;

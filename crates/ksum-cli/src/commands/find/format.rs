@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use ksum::Match;
-use ksum_request::find::{Outcome, Verdict};
+use ksum_request::find::{FindSummary, Outcome};
 
 /// One way to show a search.
 pub(super) trait Format {
@@ -11,5 +11,5 @@ pub(super) trait Format {
     fn listed_match(&mut self, out: &mut dyn Write, found: &Match) -> io::Result<()>;
 
     /// Shows the rest, however the search ended.
-    fn ending(&mut self, out: &mut dyn Write, outcome: &Outcome, verdict: &Verdict) -> io::Result<()>;
+    fn ending(&mut self, out: &mut dyn Write, outcome: &Outcome, summary: &FindSummary) -> io::Result<()>;
 }

@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 
 use ksum::{Match, Number};
-use ksum_request::find::{Outcome, TableSearch, Verdict};
+use ksum_request::find::{FindSummary, Outcome, TableSearch};
 
 use super::format::Format;
+use crate::output::write_json;
 
 const OPENING: &str = "{\"solutions\":[";
 
@@ -25,7 +26,8 @@ impl<'a> Json<'a> {
 
 impl Format for Json<'_> {
     fn listed_match(&mut self, out: &mut dyn Write, found: &Match) -> io::Result<()> {
-        let (amounts, rows) = (&self.search.search().columns().amounts, self.search.values().rows());
+        let amounts = self.search.search().amounts();
+        let rows = self.search.values().rows();
         let mut line = String::with_capacity(256);
         line.push_str(if self.solutions == 0 { OPENING } else { "," });
         self.solutions += 1;
@@ -54,12 +56,13 @@ impl Format for Json<'_> {
             write!(out, ",\"sums\":{}", serde_json::to_string(&sums)?)?;
         }
         if let Some(group) = self.search.group(found) {
-            write!(out, ",\"group\":{}", serde_json::to_string(&group)?)?;
+            write!(out, ",\"group\":")?;
+            write_json(&mut *out, &group)?;
         }
         write!(out, "}}")
     }
 
-    fn ending(&mut self, out: &mut dyn Write, outcome: &Outcome, _: &Verdict) -> io::Result<()> {
+    fn ending(&mut self, out: &mut dyn Write, outcome: &Outcome, _: &FindSummary) -> io::Result<()> {
         outcome.result.solution.iter().try_for_each(|found| self.listed_match(out, found))?;
         write!(out, "{}],", if self.solutions == 0 { OPENING } else { "\n" })?;
         if let Some(count) = outcome.count() {

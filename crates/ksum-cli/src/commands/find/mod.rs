@@ -12,9 +12,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use ksum::{FindProgress, FindResult, Limits, Match, Message};
+use ksum::{FindMode, FindProgress, FindResult, Limits, Match, Message};
 use ksum_io::WholeFile;
-use ksum_request::find::{LongSearchNotice, Mode, Outcome, SavedMatches, TableSearch, Verdict};
+use ksum_request::find::{FindRequest, FindSummary, LongSearchNotice, Outcome, SavedMatches, TableSearch};
 use ksum_request::words::{duration_in_words, sizes_in_words};
 use ksum_table::TableWriter;
 
@@ -27,10 +27,10 @@ use crate::progress::ProgressLine;
 use crate::status::Status;
 use crate::wording;
 
-/// A script may run thousands of searches, and should not wait for hints that it may never read.
+/// A script may run thousands of searches, and should not wait for hints that it may never read. A guess.
 const JSON_HINT_WORK: Duration = Duration::from_millis(3);
 
-/// After this long, someone who waits for a count is told its rough size.
+/// After this long, someone who waits for a count is told its rough size. A guess.
 const NOTICEABLE_WAIT: Duration = Duration::from_millis(500);
 
 /// Standard output, shared so that waiting matches are shown while the search goes on.
@@ -55,9 +55,8 @@ struct Outputs<'a> {
 
 impl Find {
     pub(crate) fn run(self) -> Result<Status> {
-        let request = self.request();
-        // A mistake in the flags should not wait for a large file to be read.
-        request.question()?;
+        let request = FindRequest { seed: self.limits.seed, ..self.request };
+        request.check()?;
         if let Some(output) = &self.output {
             protect_inputs(output, [self.file.as_path()])?;
         }
@@ -71,17 +70,20 @@ impl Find {
         search.notes().iter().for_each(tell);
         let mut many_matches = search.search().many_matches_notice();
         // A person is about to be flooded. A program that reads JSON is not, and a count may well be quick.
-        many_matches.take_if(|_| request.all && !self.json).iter().for_each(tell);
-        let long_search = LongSearchNotice::new(search.search().question(), &limits);
+        if request.all && !self.json {
+            many_matches.take().iter().for_each(tell);
+        }
+        let long_search = LongSearchNotice::new(search.search().mode(), &limits);
         let search =
             search.with_progress(listener(screen.clone(), progress.clone(), long_search, many_matches));
         let file = self.output.as_deref().map(TableWriter::create).transpose()?;
         let mut outputs = Outputs {
             screen,
             progress,
-            format: Some(match self.json {
-                true => Box::new(json::Json::new(&search)),
-                false => Box::new(text::Text::new(&search)),
+            format: Some(if self.json {
+                Box::new(json::Json::new(&search))
+            } else {
+                Box::new(text::Text::new(&search))
             }),
             file: file.map(|writer| SavedMatches::new(&search, writer)).transpose()?,
             listed: 0,
@@ -91,12 +93,13 @@ impl Find {
         if self.json {
             search.search().add_chance_of_all_sizes(&mut outcome);
         }
-        let is_verdict_read = !self.json || outputs.file.as_ref().is_some_and(SavedMatches::has_summary);
-        let verdict = if is_verdict_read { search.verdict(&outcome, &limits) } else { Verdict::default() };
-        outputs.finish(&outcome, &verdict)?;
+        let is_summary_read = !self.json || outputs.file.as_ref().is_some_and(SavedMatches::has_summary);
+        let summary =
+            if is_summary_read { search.summary(&outcome, &limits) } else { FindSummary::default() };
+        outputs.finish(&outcome, &summary)?;
 
         let result = &outcome.result;
-        if self.json && result.complete && !result.found && search.search().question().mode() == Mode::First {
+        if self.json && result.complete && !result.found && search.search().mode() == FindMode::First {
             search.hints(&limits, JSON_HINT_WORK).iter().for_each(tell);
         }
         outcome.warning().iter().for_each(tell);
@@ -118,7 +121,8 @@ fn listener(
     long_search: LongSearchNotice,
     many_matches: Option<Message>,
 ) -> impl Fn(&FindProgress) + Send + Sync + use<> {
-    let (many_matches, start) = (Mutex::new(many_matches), Instant::now());
+    let many_matches = Mutex::new(many_matches);
+    let start = Instant::now();
     move |progress| {
         // A failure comes back at the next write.
         let _ = screen.lock().flush();
@@ -130,7 +134,8 @@ fn listener(
         line.show(|| {
             let left =
                 progress.seconds_left.map(|seconds| format!(", about {} left", duration_in_words(seconds)));
-            let (sizes, percent) = (sizes_in_words(&progress.sizes), 100.0 * progress.fraction);
+            let sizes = sizes_in_words(&progress.sizes);
+            let percent = 100.0 * progress.fraction;
             format!("sets of {sizes}: {percent:.0}%{}", left.unwrap_or_default())
         });
     }
@@ -151,7 +156,7 @@ impl Outputs<'_> {
             cut_short.found = true;
             let outcome = Outcome::new(search.search(), cut_short, self.listed);
             // The error that ended the search is the one to report.
-            let _ = self.show_ending(&outcome, &search.verdict(&outcome, limits));
+            let _ = self.show_ending(&outcome, &search.summary(&outcome, limits));
         }
         searched
     }
@@ -170,23 +175,23 @@ impl Outputs<'_> {
         Ok(self.file.iter_mut().try_for_each(|file| file.add(found))?)
     }
 
-    fn finish(mut self, outcome: &Outcome, verdict: &Verdict) -> Result<()> {
+    fn finish(mut self, outcome: &Outcome, summary: &FindSummary) -> Result<()> {
         let save = |mut file: SavedMatches<WholeFile>| -> Result<()> {
             outcome.result.solution.iter().try_for_each(|found| file.add(found))?;
-            Ok(file.finish(outcome, verdict, &wording::of_message)?.commit()?)
+            Ok(file.finish(outcome, summary, &wording::of_message)?.commit()?)
         };
         let saved = self.file.take().map_or(Ok(()), save);
-        match self.show_ending(outcome, verdict) {
+        match self.show_ending(outcome, summary) {
             // A reader that has gone must not turn "no match" into status 0.
             Err(cause) if !is_closed_pipe(&cause) => saved.and(Err(cause.into())),
             _ => saved,
         }
     }
 
-    fn show_ending(&mut self, outcome: &Outcome, verdict: &Verdict) -> io::Result<()> {
+    fn show_ending(&mut self, outcome: &Outcome, summary: &FindSummary) -> io::Result<()> {
         let Some(format) = &mut self.format else { return Ok(()) };
         let mut screen = self.screen.lock();
-        format.ending(&mut *screen, outcome, verdict).and_then(|()| screen.flush())
+        format.ending(&mut *screen, outcome, summary).and_then(|()| screen.flush())
     }
 }
 

@@ -2,11 +2,12 @@
 
 use std::io::{self, Write};
 
+use ksum::internal::is_terminal_code;
 use ksum::{Match, Number, Sign};
 use ksum_request::find::TableSearch;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-/// Longer texts are cut short.
+/// Longer texts are cut short. A guess at what leaves room for the other columns.
 const MAX_CELL_WIDTH: usize = 40;
 
 pub(super) struct MatchTable<'a> {
@@ -29,13 +30,12 @@ impl<'a> MatchTable<'a> {
     }
 
     fn amount(&self, index: usize) -> Number {
-        self.search.search().columns().amounts.get(index)
+        self.search.search().amounts().get(index)
     }
 
     /// What the value at this position of the match is multiplied by: its coefficient or its count.
     fn factor(&self, found: &Match, at: usize) -> Option<String> {
-        let coefficient =
-            self.search.search().question().coefficients.as_ref().map(|all| all[at].to_string());
+        let coefficient = self.search.search().options().coefficients.as_ref().map(|all| all[at].to_string());
         coefficient.or(found.counts.as_ref().map(|counts| counts[at].to_string()))
     }
 
@@ -58,8 +58,8 @@ impl<'a> MatchTable<'a> {
         let rows = self.search.values().rows();
         let place = |&index: &usize| if self.shares_rows { index as u64 + 1 } else { rows[index] };
         let places: Vec<String> = found.indices.iter().map(|index| place(index).to_string()).collect();
-        let (noun, plural) =
-            (if self.shares_rows { "item" } else { "row" }, if places.len() == 1 { "" } else { "s" });
+        let noun = if self.shares_rows { "item" } else { "row" };
+        let plural = if places.len() == 1 { "" } else { "s" };
         writeln!(out, " = {}  ({noun}{plural} {})", self.search.padded(&found.sum), places.join(", "))
     }
 
@@ -83,7 +83,8 @@ impl<'a> MatchTable<'a> {
         let columns: Vec<_> = (0..lines[0].len()).filter(is_used).map(layout).collect();
         for cells in &lines {
             let aligned = columns.iter().map(|&(column, width, is_right_aligned)| {
-                let (cell, space) = (&cells[column], " ".repeat(width - cells[column].width()));
+                let cell = &cells[column];
+                let space = " ".repeat(width - cells[column].width());
                 if is_right_aligned { format!("  {space}{cell}") } else { format!("  {cell}{space}") }
             });
             writeln!(out, "{}", aligned.collect::<String>().trim_end())?;
@@ -98,12 +99,14 @@ fn is_plain_number(text: &str) -> bool {
 
 /// A cell's text on one short line, without the codes that move a terminal's cursor or reverse its text.
 fn printable(text: &str) -> String {
-    let (mut shown, mut width) = (String::new(), 0);
+    let mut shown = String::new();
+    let mut width = 0;
     for character in text.chars() {
         let character = match character {
             _ if character.is_whitespace() => ' ',
-            '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => continue,
             _ if character.is_control() => char::REPLACEMENT_CHARACTER,
+            // The marks of direction are invisible, and common in Arabic and Hebrew text.
+            _ if is_terminal_code(character) => continue,
             _ => character,
         };
         width += character.width().unwrap_or(0);

@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use ksum::Match;
-use ksum_request::find::{Mode, Outcome, TableSearch, Verdict};
+use ksum::{FindMode, Match};
+use ksum_request::find::{FindSummary, Outcome, TableSearch};
 
 use super::format::Format;
 use super::table::MatchTable;
@@ -35,19 +35,19 @@ impl Format for Text<'_> {
         self.table.write(out, found)
     }
 
-    fn ending(&mut self, out: &mut dyn Write, outcome: &Outcome, verdict: &Verdict) -> io::Result<()> {
-        match (&outcome.result.solution, self.search.search().question().mode()) {
-            (Some(found), Mode::Nearest) => self.write_nearest(out, found, outcome.result.complete)?,
+    fn ending(&mut self, out: &mut dyn Write, outcome: &Outcome, summary: &FindSummary) -> io::Result<()> {
+        match (&outcome.result.solution, self.search.search().mode()) {
+            (Some(found), FindMode::Nearest) => self.write_nearest(out, found, outcome.result.complete)?,
             (Some(found), _) => {
                 writeln!(out, "{}:", self.search.heading(found, 1))?;
                 self.table.write(out, found)?;
             }
             (None, _) => {}
         }
-        verdict
+        summary
             .sentences
             .iter()
             .try_for_each(|sentence| writeln!(out, "{}", wording::of_message(sentence)))?;
-        verdict.nearest.iter().try_for_each(|found| self.write_nearest(out, found, true))
+        summary.nearest.iter().try_for_each(|found| self.write_nearest(out, found, true))
     }
 }
