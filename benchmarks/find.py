@@ -1,6 +1,6 @@
 """Times ksum's searches beside their peers, on one thread unless a line says otherwise.
 
-    pip install numpy scipy flsss dpss ortools
+    pip install numpy scipy flsss dpss ortools fpylll cysignals
     cargo build --release -p ksum --example find_timing
     python benchmarks/find.py [PART ...]
 
@@ -11,6 +11,7 @@ comparison must give the same answer: the number of matches, or the size of the 
 import argparse
 from pathlib import Path
 
+import find_lattice as lattice
 import find_limits as limits
 import find_runs
 import find_searches as searches
@@ -19,6 +20,7 @@ PARTS = (
     *(searches.triples, searches.small, searches.solvers, searches.planted, searches.plentiful),
     *(searches.nearest, searches.peptides, searches.coins, searches.columns, searches.market),
     *(searches.lists, searches.counts, searches.pairs, limits.long),
+    *(lattice.knapsacks, lattice.market_any, lattice.widths),
     *(limits.memory, limits.threads, limits.shards, limits.minute, limits.ledgers, limits.stops),
 )
 

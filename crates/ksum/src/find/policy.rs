@@ -77,6 +77,8 @@ pub(crate) const TRIAL_SHARE: f64 = 1.0 / 32.0;
 pub(crate) const REFUTATION_DELAY: f64 = 4.0;
 /// With fewer matches expected, a heuristic is only a last resort. A guess.
 pub(crate) const PLENTIFUL_MATCHES: f64 = 8.0;
+/// Heuristics for rare matches are considered once the stages cost this much. A guess.
+pub(crate) const WORTH_RARE_MATCHES: f64 = 20.0 * MILLISECOND;
 /// Before a heuristic, the walk gets this share of the heuristic's estimate. A guess.
 pub(crate) const TRIAL_SHARE_OF_HEURISTIC: f64 = 0.25;
 /// A heuristic gets this many times its estimate. A promise.

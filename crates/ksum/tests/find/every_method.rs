@@ -9,6 +9,7 @@ use ksum::{Cancel, Error, FindMode, FindOptions, FindResult, Limits, Number, Sea
 
 use crate::brute::Case;
 use crate::general::{planted, searcher};
+use crate::lattice::market_split;
 use crate::memory::with_peak;
 use crate::{numbers, uniform};
 
@@ -33,6 +34,7 @@ fn long_searches() -> Vec<LongSearch> {
     let few_kinds = numbers(&uniform(300, 1..=1 << 40, 1).repeat(10));
     let (three_columns, in_three) = planted(200, 3, 12, 1);
     let (many_columns, in_many) = planted(300, 30, 40, 1);
+    let (twelve_columns, in_twelve) = market_split(90, 12, 1);
     let searches = [
         ("walk", Count, random(150, 1 << 110), new().size(12).target(6i128 << 110)),
         // One list of picks stands for more matches than can be counted quickly.
@@ -54,6 +56,8 @@ fn long_searches() -> Vec<LongSearch> {
         ("sweep", Count, few_kinds, new().coefficients([1, -1, 2, -2]).tolerance(1i64 << 39)),
         ("columns", Count, three_columns, in_three.size(12)),
         ("birthday", Nearest, random(150, 1 << 120), new().target(40i128 << 120)),
+        ("lattice", Count, random(64, 1 << 56), new().target(16i64 << 56)),
+        ("lattice", First, twelve_columns, in_twelve),
         ("steer", First, many_columns, in_many.size(40)),
     ];
     let search = |(method, mode, values, options): (&'static str, _, _, FindOptions)| LongSearch {

@@ -8,6 +8,7 @@ mod every_method;
 mod general;
 mod known_answers;
 mod large;
+mod lattice;
 mod limits;
 mod memory;
 mod modes;

@@ -156,7 +156,6 @@ fn a_refusal_is_data() {
     assert!(message.searched.as_ref().is_some_and(|sizes| *sizes.start() == 1 && *sizes.end() >= 4));
     let settings: Vec<&str> = message.remedies.iter().map(|remedy| remedy.setting.name).collect();
     assert!(["k", "tolerance", "time_limit"].iter().all(|name| settings.contains(name)), "{settings:?}");
-    assert!(message.to_string().contains("lattice reduction"), "{message}");
 
     let error = searcher().nearest(&values, &FindOptions::new().target(1)).unwrap_err();
     let message = error.message().unwrap();

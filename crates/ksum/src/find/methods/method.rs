@@ -66,6 +66,10 @@ pub(crate) trait Exhaustive: Method {
 pub(crate) trait Heuristic: Method {
     /// The expected work until the first match of any of the task's sizes; `None` if it does not apply.
     fn cost(&self, task: &Task) -> Option<f64>;
+    /// Whether it is worth running where few matches are expected, or only one.
+    fn finds_rare_matches(&self) -> bool {
+        false
+    }
     /// Emits matches, repeats allowed, until the sink stops it or it runs out of ideas.
     fn run(&self, job: &Job, runner: &mut Runner) -> Flow<GaveUp>;
 }
@@ -149,16 +153,29 @@ pub(crate) struct Plan {
     pub(crate) division: Option<Division>,
     /// Whether it is the very search that a stage runs as its trial, which is then not needed.
     pub(crate) is_the_trial: bool,
+    /// Whether it may end with `Halt::Replan`. Its cost must then include `Query::correction`.
+    pub(crate) is_tentative: bool,
     run: Box<RunPlan>,
 }
 
 impl Plan {
     pub(crate) fn new(cost: f64, run: impl Fn(&Job, &mut Runner) -> Flow + 'static) -> Self {
-        Plan { cost, mixes_sizes: false, division: None, is_the_trial: false, run: Box::new(run) }
+        Plan {
+            cost,
+            mixes_sizes: false,
+            division: None,
+            is_the_trial: false,
+            is_tentative: false,
+            run: Box::new(run),
+        }
     }
 
     pub(crate) fn mixing_sizes(self, mixes_sizes: bool) -> Self {
         Plan { mixes_sizes, ..self }
+    }
+
+    pub(crate) fn tentative(self) -> Self {
+        Plan { is_tentative: true, ..self }
     }
 
     /// Offers a shard rule of the method's own. It may depend only on the query and the shard.

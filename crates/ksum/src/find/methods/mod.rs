@@ -11,6 +11,7 @@ mod convolution;
 mod counter;
 mod grid;
 mod halves;
+mod lattice;
 mod method;
 mod multisets;
 mod reach;
@@ -40,12 +41,14 @@ pub(crate) static EXHAUSTIVE: &[&dyn Exhaustive] = &[
     &multisets::Multisets,
     &sweep::Sweep,
     &columns::ColumnHalves,
+    &lattice::Lattice,
 ];
 
 #[rustfmt::skip]
 pub(crate) static HEURISTICS: &[&dyn Heuristic] = &[
     &birthday::Birthday,
     &steer::Steer,
+    &lattice::Lattice,
 ];
 
 #[rustfmt::skip]

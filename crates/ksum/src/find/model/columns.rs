@@ -26,6 +26,8 @@ pub(crate) struct Packing {
     possible: Sums,
     /// The packed targets of the exact columns.
     pub(super) offset: Integer,
+    /// How many columns are packed, the first included.
+    pub(super) columns: usize,
 }
 
 impl Packing {
@@ -40,7 +42,9 @@ impl Packing {
         let possible = possible_sums(first);
         let mut base = count(&possible);
         let mut offset = Integer::ZERO;
+        let mut columns = 1;
         for Target { column, sums } in exact {
+            columns += 1;
             let own = possible_sums(column);
             if !own.contains(sums.start()) {
                 return None;
@@ -49,7 +53,7 @@ impl Packing {
             offset += sums.start() * &base;
             base *= count(&own);
         }
-        Some((Column::narrowest(packed), Packing { possible, offset }))
+        Some((Column::narrowest(packed), Packing { possible, offset, columns }))
     }
 
     /// The packed sums of the matches that have these `sums` in the first column.

@@ -10,6 +10,8 @@ pub(crate) enum Halt {
     OverBudget,
     /// A method ran far past its estimate, and is now expected to take this much work.
     Overrun(f64),
+    /// Before it delivered or counted a match, a tentative plan found that it needs this many times its cost.
+    Replan(f64),
     Stopped(Stop),
     Failed(Box<Error>),
 }

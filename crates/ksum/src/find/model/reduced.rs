@@ -1,6 +1,7 @@
 //! The question in the form that the methods work on: few, small integers, in a known order.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use dashu_base::{DivEuclid, Gcd};
 
@@ -119,7 +120,8 @@ impl Reduced {
             return None;
         }
         let narrow = self.narrow().map(|terms| (terms, to_narrow(&low), to_narrow(&high)));
-        Some(Query { reduced: self, low, high, narrow, possible: OnceLock::new() })
+        let correction = AtomicU64::new(1f64.to_bits());
+        Some(Query { reduced: self, low, high, narrow, possible: OnceLock::new(), correction })
     }
 
     /// False only if no `count` picks below `end` have a sum from `high` − `width` to `high`.
@@ -133,6 +135,11 @@ impl Reduced {
     pub(crate) fn callers_sizes(&self, sizes: &Sizes) -> Sizes {
         let n = self.items.rows().len();
         if self.complemented { n - sizes.end()..=n - sizes.start() } else { sizes.clone() }
+    }
+
+    /// How many columns the terms stand for.
+    pub(crate) fn exact_columns(&self) -> usize {
+        self.packing.as_ref().map_or(1, |packing| packing.columns)
     }
 
     /// The step between the caller's sums.
@@ -215,11 +222,22 @@ pub(crate) struct Query<'a> {
     pub(crate) narrow: Option<(&'a Terms<i128>, i128, i128)>,
     /// The allowed sizes, trimmed. Planning asks for them again and again.
     possible: OnceLock<Option<Sizes>>,
+    /// The bits of a float.
+    correction: AtomicU64,
 }
 
 impl Query<'_> {
     pub(crate) fn items(&self) -> &Items {
         &self.reduced.items
+    }
+
+    /// The factor by which the costs of tentative plans have turned out too low.
+    pub(crate) fn correction(&self) -> f64 {
+        f64::from_bits(self.correction.load(Relaxed))
+    }
+
+    pub(crate) fn correct_by(&self, factor: f64) {
+        self.correction.store((self.correction() * factor).to_bits(), Relaxed);
     }
 
     pub(crate) fn width(&self) -> Integer {

@@ -11,7 +11,7 @@ pub(crate) fn ending(outcome: Flow) -> Result<FindResult, Error> {
     let stop = match outcome {
         Ok(()) => return Ok(FindResult { complete: true, ..FindResult::default() }),
         Err(Halt::Enough) => None,
-        Err(Halt::OverBudget | Halt::Overrun(_)) => Some(Stop::Work),
+        Err(Halt::OverBudget | Halt::Overrun(_) | Halt::Replan(_)) => Some(Stop::Work),
         Err(Halt::Stopped(stop)) => Some(stop),
         Err(Halt::Failed(error)) => return Err(*error),
     };

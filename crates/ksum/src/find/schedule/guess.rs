@@ -30,14 +30,15 @@ pub(super) struct Guesser<'a> {
 
 impl Guesser<'_> {
     /// The heuristic that should find a match of one of these sizes soonest, and its estimate.
-    pub(super) fn cheapest(&self, sizes: &Sizes) -> Option<(&'static dyn Heuristic, f64)> {
+    pub(super) fn cheapest(&self, sizes: &Sizes, are_rare: bool) -> Option<(&'static dyn Heuristic, f64)> {
         let heuristics = &self.planner.methods.heuristics;
         // Even making the task takes work.
         if heuristics.is_empty() {
             return None;
         }
         let task = self.planner.task(sizes);
-        let costs = heuristics.iter().filter_map(|&method| Some((method, method.cost(&task)?)));
+        let able = heuristics.iter().filter(|method| !are_rare || method.finds_rare_matches());
+        let costs = able.filter_map(|&method| Some((method, method.cost(&task)?)));
         costs.min_by(|one, other| one.1.total_cmp(&other.1))
     }
 
@@ -77,7 +78,7 @@ impl Guesser<'_> {
         );
         runner.budget = budget;
         match method(&self.planner.job(sizes, self.context.next_seed()), &mut runner) {
-            Ok(GaveUp) | Err(Halt::Enough | Halt::OverBudget | Halt::Overrun(_)) => Ok(()),
+            Ok(GaveUp) | Err(Halt::Enough | Halt::OverBudget | Halt::Overrun(_) | Halt::Replan(_)) => Ok(()),
             Err(halt @ (Halt::Stopped(_) | Halt::Failed(_))) => Err(halt),
         }
     }

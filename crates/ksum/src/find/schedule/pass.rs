@@ -16,7 +16,7 @@ use crate::find::methods::{Heuristic, Job, Method, Refutation, Walk};
 use crate::find::model::{Flow, Halt, Sizes};
 use crate::find::policy::{
     HOPELESS, LONG_STAGE, PLANNING_WORK, PLENTIFUL_MATCHES, REFUTATION_DELAY, TRIAL_SHARE_OF_HEURISTIC,
-    TRIVIAL_WORK, WORTH_THREADS,
+    TRIVIAL_WORK, WORTH_RARE_MATCHES, WORTH_THREADS,
 };
 use crate::number::Integer;
 
@@ -58,6 +58,12 @@ pub(super) struct Guesses {
     failed: BTreeMap<usize, f64>,
 }
 
+impl Guesses {
+    pub(super) fn has_match(&self) -> bool {
+        self.best.is_some()
+    }
+}
+
 /// One run of a heuristic, as planned.
 struct Attempt {
     method: &'static dyn Heuristic,
@@ -70,7 +76,7 @@ impl Pass<'_, '_> {
     /// Ends with `Halt::OverBudget` if the stage is too costly and nothing cheaper settled it.
     ///
     /// The steps go from cheap and uncertain to costly and sure:
-    /// 1. A heuristic, if one match will do and matches should be plentiful.
+    /// 1. A heuristic, if one match will do, and matches should be plentiful or it finds rare ones.
     /// 2. The walk, on a small share of the estimate. With sorted values it often prunes nearly everything.
     /// 3. One bit set for all sizes, which can show that the rest of the pass is in vain.
     /// 4. The planned method, if the budget affords it.
@@ -103,7 +109,11 @@ impl Pass<'_, '_> {
         let mut last_tried = Vec::new();
         match (planner.methods.forced, &stage.chosen) {
             (Some(method), None) => return Err(lacks_plan(method, self.context.options).into()),
-            (Some(_), Some(_)) => {}
+            (Some(_), Some(_)) => {
+                if planner.goal.allows_repeats() {
+                    self.guess(&job, wanted, cost, affordable)?;
+                }
+            }
             (None, chosen) => {
                 if planner.goal.allows_repeats()
                     && cost >= TRIVIAL_WORK
@@ -113,7 +123,11 @@ impl Pass<'_, '_> {
                 }
                 let plan_repeats_trial =
                     affordable && chosen.as_ref().is_some_and(|(_, plan)| plan.is_the_trial);
-                if !plan_repeats_trial {
+                // A new plan would list the trial's matches again.
+                let may_list_twice = affordable
+                    && matches!(planner.goal, Goal::List(_))
+                    && chosen.as_ref().is_some_and(|(_, plan)| plan.is_tentative);
+                if !plan_repeats_trial && !may_list_twice {
                     let budget = self.budget.trial(cost, affordable);
                     if self.trial(&job, wanted, budget, !affordable, &mut last_tried)? {
                         return Ok(StageProof::Searched);
@@ -142,7 +156,7 @@ impl Pass<'_, '_> {
     /// walk finished the stage meanwhile.
     fn guess(&mut self, job: &Job, wanted: Wanted, cost: f64, affordable: bool) -> Flow<bool> {
         let least = *job.sizes.start();
-        let mut has_walked = false;
+        let mut has_walked = self.guesser.planner.methods.forced.is_some();
         let rival = if affordable { self.planned } else { f64::INFINITY };
         while let Some(Attempt { method, sizes, estimate, budget }) =
             self.next_guess(least, cost, affordable, rival)
@@ -191,19 +205,28 @@ impl Pass<'_, '_> {
         };
         let Planner { query, spread, .. } = self.guesser.planner;
         for &largest in &largest_sizes {
-            let sizes = least..=largest;
+            let mut sizes = least..=largest;
             // Even a heuristic's estimate takes work, which a stage that can run should not pay for in vain.
-            if affordable && spread.matches_at_most(query, &sizes) < PLENTIFUL_MATCHES {
-                continue;
+            let are_rare = affordable && spread.matches_at_most(query, &sizes) < PLENTIFUL_MATCHES;
+            if are_rare {
+                if self.guesses.has_match() || rival < WORTH_RARE_MATCHES {
+                    continue;
+                }
+                // A rare match is probably the only one, whatever its size.
+                sizes = least..=self.largest;
             }
-            let Some((method, estimate)) = self.guesser.cheapest(&sizes) else { continue };
+            let Some((method, estimate)) = self.guesser.cheapest(&sizes, are_rare) else { continue };
             let skips_sizes = Some(&largest) != largest_sizes.last();
             let Some(mut budget) = self.budget.guess(estimate, rival, skips_sizes) else { continue };
             if !affordable || cost > HOPELESS {
                 budget = self.budget.as_last_resort(budget);
             }
+            // A time limit is better spent on more attempts than on a hopeless stage.
+            if affordable && cost > HOPELESS && method.finds_rare_matches() && !self.guesses.has_match() {
+                budget = budget.max(rival / 2.0);
+            }
             // An attempt that failed is repeated only with over twice the work.
-            if self.guesses.failed.get(&largest).is_none_or(|&failed| budget > 2.0 * failed) {
+            if self.guesses.failed.get(sizes.end()).is_none_or(|&failed| budget > 2.0 * failed) {
                 return Some(Attempt { method, sizes, estimate, budget });
             }
         }

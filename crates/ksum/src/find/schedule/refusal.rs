@@ -23,17 +23,6 @@ pub(super) fn refusal(planner: &Planner, mode: FindMode, sizes: &Sizes, outlook:
             message = message.then(format!("; no match has fewer than {} values", sizes.start()));
         }
     }
-    let is_exact = planner.query.width().is_zero();
-    if is_exact
-        && reduced.items.is_sorted()
-        && reduced.bits >= reduced.items.len()
-        && mode != FindMode::Nearest
-    {
-        message = message.then(
-            ". Values this wide for their number, as in knapsack ciphers, often yield to lattice reduction, \
-             which ksum does not have",
-        );
-    }
     message = message.then(". It helps to leave out values that cannot belong");
 
     let mut cost = 0.0;

@@ -226,6 +226,13 @@ impl<'a> Scheduler<'a> {
                 let revised = match pass.stage(&planner, stage, rule) {
                     Ok(StageProof::Searched) => continue,
                     Ok(StageProof::NoneAtAll) => return Ok(()),
+                    Err(Halt::Replan(factor)) => {
+                        query.correct_by(factor);
+                        let options =
+                            PassOptions { has_match: has_match || pass.guesses.has_match(), ..options };
+                        let fixed_budget = if pass.budget.is_fixed() { Some(pass.budget) } else { None };
+                        return self.pass(query, &rest, options, fixed_budget, pass.count, pass.each);
+                    }
                     Err(Halt::OverBudget) if !pass.budget.is_fixed() => cost,
                     Err(Halt::Overrun(revised)) if !pass.budget.is_fixed() => revised,
                     Err(halt) => return Err(halt),
@@ -245,7 +252,7 @@ impl<'a> Scheduler<'a> {
         let work_before = self.context.work_done();
         let own_budget = WorkBudget::new(&guesser.planner, self.context.time_limit.is_none(), f64::INFINITY);
         let budget = self.fixed_budget.as_ref().unwrap_or(&own_budget);
-        let Some((method, cost)) = guesser.cheapest(&sizes) else { return Ok(false) };
+        let Some((method, cost)) = guesser.cheapest(&sizes, false) else { return Ok(false) };
         let Some(work) = budget.guess(cost, f64::INFINITY, false) else { return Ok(false) };
         self.context.begin(self.reduced.callers_sizes(&sizes));
         self.context.commit(cost, 0.0);

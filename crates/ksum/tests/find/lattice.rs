@@ -1,0 +1,191 @@
+//! Lattice reduction: knapsacks of wide values, and many exact columns.
+
+use std::ops::ControlFlow;
+use std::time::Duration;
+
+use ksum::{Also, FindOptions, FindResult, Integer, Limits, Number, Searcher};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::general::searcher;
+use crate::{counted, listed, numbers, rows_of, sorted, uniform};
+
+fn wide(n: usize, bits: usize, seed: u64) -> Vec<Integer> {
+    let random = &mut ChaCha8Rng::seed_from_u64(seed);
+    (0..n)
+        .map(|_| (0..bits).fold(Integer::ZERO, |value, _| value * 2 + random.random_range(0..2u8)))
+        .collect()
+}
+
+fn total(values: &[Integer], rows: &[usize]) -> Integer {
+    rows.iter().map(|&row| &values[row]).sum()
+}
+
+fn every_other(n: usize) -> Vec<usize> {
+    (0..n).step_by(2).collect()
+}
+
+/// Columns of values below 100, in each of which every other row must give its total.
+pub fn market_split(rows: usize, columns: u64, seed: u64) -> (Vec<Number>, FindOptions) {
+    let column = |index| numbers(&uniform(rows, 0..=99, 100 * seed + index));
+    let half = |values: &[Number]| values.iter().step_by(2).sum::<Number>();
+    let mut options = FindOptions::new().target(half(&column(0)));
+    for index in 1..columns {
+        options = options.also(Also::new(column(index), half(&column(index))));
+    }
+    (column(0), options)
+}
+
+fn used_lattice(result: &FindResult) -> bool {
+    result.methods.iter().any(|name| name == "lattice")
+}
+
+/// Every vector of counts up to the quantities that gives the totals, as rows.
+fn by_brute_force(columns: &[Vec<i128>], totals: &[i128], quantities: &[u64]) -> Vec<Vec<usize>> {
+    let mut matches = Vec::new();
+    let mut counts = vec![0; quantities.len()];
+    let mut misses = totals.to_vec();
+    while let Some(row) = counts.iter().zip(quantities).position(|(count, most)| count < most) {
+        for (miss, column) in misses.iter_mut().zip(columns) {
+            *miss += (0..row).map(|full| column[full] * i128::from(counts[full])).sum::<i128>() - column[row];
+        }
+        counts[..row].fill(0);
+        counts[row] += 1;
+        if misses.iter().all(|&miss| miss == 0) {
+            let uses = counts.iter().enumerate();
+            matches.push(uses.flat_map(|(row, &count)| std::iter::repeat_n(row, count as usize)).collect());
+        }
+    }
+    sorted(matches)
+}
+
+#[test]
+fn the_complete_search_agrees_with_brute_force() {
+    let mut with_several = 0;
+    for seed in 0..300 {
+        let random = &mut ChaCha8Rng::seed_from_u64(seed);
+        let (n, most) = [(15, 1), (10, 3), (4, 25)][seed as usize % 3];
+        let quantities: Vec<u64> = (0..n).map(|_| random.random_range(1..=most)).collect();
+        let bits = [2, 5, 9, 14, 30, 100][random.random_range(0..6)];
+        // Some columns have a small part and a large one, which leaves many short vectors.
+        let scale = [0, 1i128 << 110][random.random_range(0..2)];
+        let columns: Vec<Vec<i128>> = (0..random.random_range(1..=3))
+            .map(|_| {
+                let value = |_| {
+                    random.random_range(-(1i128 << bits)..=1 << bits) + scale * random.random_range(0..3i128)
+                };
+                (0..n).map(value).collect()
+            })
+            .collect();
+        let counts: Vec<u64> = quantities.iter().map(|&most| random.random_range(0..=most)).collect();
+        let sum =
+            |column: &Vec<i128>| column.iter().zip(&counts).map(|(a, &x)| a * i128::from(x)).sum::<i128>();
+        let mut totals: Vec<i128> = columns.iter().map(sum).collect();
+        totals[0] += i128::from(random.random_bool(0.2));
+        let mut expected = by_brute_force(&columns, &totals, &quantities);
+
+        let mut options = FindOptions::new().method("lattice").target(totals[0]).quantities(quantities);
+        for (column, &total) in columns.iter().zip(&totals).skip(1) {
+            options = options.also(Also::new(numbers(column), total));
+        }
+        if random.random_bool(0.4) {
+            let size = counts.iter().sum::<u64>().max(1) as usize;
+            expected.retain(|rows| rows.len() == size);
+            options = options.size(size);
+        }
+        let values = numbers(&columns[0]);
+        assert_eq!(sorted(listed(&values, &options)), expected, "seed {seed}");
+        assert_eq!(counted(&values, &options), expected.len().into(), "seed {seed}");
+        with_several += usize::from(expected.len() > 1);
+    }
+    assert!(with_several >= 20, "{with_several}");
+}
+
+#[test]
+fn the_complete_search_agrees_with_halves_on_any_threads_and_shards() {
+    let values = wide(36, 25, 1);
+    let options = FindOptions::new().target(total(&values, &every_other(36)));
+    let values = numbers(&values);
+    let expected = sorted(listed(&values, &options.clone().method("halves")));
+    assert!(expected.len() > 50);
+    let options = options.method("lattice");
+    let on_one = listed(&values, &options.clone().limits(Limits::new().threads(1)));
+    assert_eq!(listed(&values, &options.clone().limits(Limits::new().threads(3))), on_one);
+    assert_eq!(sorted(on_one), expected);
+    let in_shards = (1..=2).flat_map(|part| listed(&values, &options.clone().shard(part, 2)));
+    assert_eq!(sorted(in_shards.collect()), expected);
+}
+
+#[test]
+fn a_wide_knapsack_gets_its_only_match_or_a_proof_of_none() {
+    let values: Vec<Integer> =
+        wide(80, 320, 1).into_iter().map(|value| value - (Integer::ONE << 317)).collect();
+    let rows = every_other(80);
+    let target = total(&values, &rows);
+    let values = numbers(&values);
+    for options in [FindOptions::new(), FindOptions::new().size(40)] {
+        let result = searcher().find(&values, &options.clone().target(target.clone())).unwrap();
+        assert!(used_lattice(&result) && result.complete);
+        assert_eq!((result.smallest, result.unique), (Some(true), Some(true)));
+        assert_eq!(result.solution.unwrap().indices, rows);
+
+        let result = searcher().find(&values, &options.target(&target + 1)).unwrap();
+        assert!(result.complete && !result.found);
+    }
+}
+
+#[test]
+fn quantities_of_wide_values_are_recovered() {
+    let values = wide(40, 300, 2);
+    let rows: Vec<usize> = (0..40).flat_map(|row| std::iter::repeat_n(row, row * 7 % 10)).collect();
+    let options = FindOptions::new().target(total(&values, &rows)).quantities([9; 40]);
+    assert_eq!(listed(&numbers(&values), &options), [rows]);
+}
+
+#[test]
+fn a_match_found_by_pruning_claims_no_proof() {
+    let values = wide(110, 240, 3);
+    let rows = every_other(110);
+    let options = FindOptions::new().target(total(&values, &rows)).any();
+    let result = searcher().find(&numbers(&values), &options).unwrap();
+    assert!(used_lattice(&result));
+    assert_eq!((result.smallest, result.unique), (None, None));
+    assert_eq!(rows_of(&result.solution.unwrap()), rows);
+}
+
+#[test]
+fn many_columns_give_the_same_match_on_any_threads() {
+    let (values, options) = market_split(80, 7, 1);
+    let find = |threads| {
+        let searcher =
+            Searcher::new(&Limits::new().threads(threads).time(Duration::from_secs(3600))).unwrap();
+        let result = searcher.find(&values, &options.clone().any()).unwrap();
+        assert!(used_lattice(&result));
+        result.solution.unwrap().indices
+    };
+    let rows = find(1);
+    assert_eq!(find(3), rows);
+    for index in 0..7 {
+        let column = uniform(80, 0..=99, 100 + index);
+        assert_eq!(rows.iter().map(|&row| column[row]).sum::<i128>(), column.iter().step_by(2).sum());
+    }
+}
+
+/// They look wide, but are two narrow columns. The lattice has a vast number of points near the cube.
+#[test]
+fn values_with_hidden_structure_go_back_to_the_other_methods() {
+    let small = uniform(128, 1..=1 << 18, 4);
+    let values: Vec<Integer> =
+        small.chunks(2).map(|pair| (Integer::from(pair[0]) << 500) + pair[1]).collect();
+    let rows = [3, 14, 15, 26, 32, 35, 38, 46, 53, 62];
+    let options = FindOptions::new().target(total(&values, &rows)).size(10);
+    let mut matches = Vec::new();
+    let each = |found: ksum::Match| {
+        matches.push(found.indices);
+        ControlFlow::Continue(())
+    };
+    let result = searcher().find_all(&numbers(&values), &options, each).unwrap();
+    assert!(result.complete && used_lattice(&result) && result.methods.len() > 1, "{:?}", result.methods);
+    assert!(matches.contains(&rows.to_vec()));
+    assert_eq!(sorted(matches), sorted(listed(&numbers(&values), &options.method("halves"))));
+}
