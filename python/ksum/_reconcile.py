@@ -1,6 +1,7 @@
 """`reconcile`: tables in, matches out. The rules are all in the native request."""
 
 import json
+import operator
 import os
 import warnings
 from collections.abc import Callable, Iterable
@@ -18,7 +19,7 @@ from ._tables import table_source
 Paired = str | int | tuple[str | int | None, str | int | None] | None
 Amount = str | int | float | Decimal | Fraction
 
-_AMOUNTS = ("amount", "deduction", "gap")
+_AMOUNTS = ("amount", "deduction", "gap", "written_off", "remaining")
 _COLUMNS = ["match", "status", "rule", "payment", "item", "amount", "deduction", "reason"]
 
 
@@ -53,11 +54,17 @@ class Match(Explanation):
     Attributes:
         status: "confirmed" is safe to post unseen; "suggested" needs a look.
         alternatives: The next best explanations of a suggested match.
+        written_off: The deduction, if it is a difference that a person wrote off.
+        remaining: What a part payment leaves open: payments + remaining = items.
+        remaining_item: The item that stays open for that.
     """
 
     __module__ = "ksum"
     status: Literal["confirmed", "suggested"]
     alternatives: list[Explanation]
+    written_off: Decimal = Decimal(0)
+    remaining: Decimal = Decimal(0)
+    remaining_item: int | None = None
 
 
 @dataclass(frozen=True)
@@ -87,6 +94,10 @@ class Difference:
     reason: str
 
 
+# What a person can decide on. A pair is the payments and the items of a match entered by hand.
+Decided = Explanation | Difference | tuple[Iterable[int], Iterable[int]]
+
+
 @dataclass(frozen=True, repr=False)
 class Reconciliation:
     """The result of `reconcile`.
@@ -99,6 +110,7 @@ class Reconciliation:
         complete: False if the time limit ended the run early.
         differences: Rows that belong together by their references, but do not add up.
         reversed: Whether one table's signs were reversed.
+        carried: Under "payments" and "items", the rows that came from the kept workbook.
     """
 
     __module__ = "ksum"
@@ -114,6 +126,8 @@ class Reconciliation:
     _call: str = field(compare=False)
     differences: list[Difference] = field(default_factory=list)
     reversed: bool = False
+    carried: dict[str, list[int]] = field(default_factory=dict)
+    _kept: str | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         return (
@@ -148,8 +162,13 @@ class Reconciliation:
         return polars.DataFrame(self.to_records(), schema=_COLUMNS, infer_schema_length=None)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes the workbook (.xlsx) or the CSV file that the command's `--output` does."""
-        self._native.save(os.fspath(path), self._call)
+        """Writes the workbook (.xlsx) or the CSV file that the command's `--output` does.
+
+        A workbook there whose decisions would be lost is kept under another name, with a warning.
+        """
+        note = self._native.save(os.fspath(path), self._call, self._kept)
+        if note is not None:
+            warnings.warn(note, stacklevel=2)
 
 
 def reconcile(
@@ -167,8 +186,11 @@ def reconcile(
     books: bool = False,
     reverse: bool | None = None,
     keep: str | os.PathLike[str] | None = None,
-    accept: Iterable[Explanation] = (),
-    reject: Iterable[Explanation] = (),
+    carry: bool = False,
+    accept: Iterable[Decided] = (),
+    part: Iterable[Decided] = (),
+    reject: Iterable[Decided] = (),
+    output: str | os.PathLike[str] | None = None,
     column: Paired = None,
     sheet: Paired = None,
     debit: Paired = None,
@@ -203,9 +225,13 @@ def reconcile(
         split: One item may be paid in up to this many payments.
         books: The tables record the same transactions, as a bank statement and a cash book do.
         reverse: Whether the tables have opposite signs. By default the data decides.
-        keep: An earlier workbook, whose Review sheet has a person's decisions.
-        accept: Matches or alternatives of an earlier result on the same tables, to confirm.
+        keep: An earlier workbook, with a person's decisions, comments and payers.
+        carry: Add the rows that `keep` left unmatched or undecided, unless the tables have them.
+        accept: Matches or alternatives of an earlier result on the same tables, to confirm, and
+            differences to write off. A pair `(payments, items)` enters a match by its rows.
+        part: The same, to confirm as part payments. The last item stays open for the rest.
         reject: The same, never to offer again.
+        output: Where to `save` the result. It is checked before the search.
         progress: Called with the share of the work that is done.
 
     After `time_limit`, the result has the matches so far and `complete` is False. After Ctrl-C,
@@ -221,6 +247,7 @@ def reconcile(
         "discount": [str(rate) for rate in _listed(discount)],
         "split": optional_count("split", split, 2**32 - 1),
         "books": bool(books),
+        "carry": bool(carry),
     }
     paired = {
         "column": column, "sheet": sheet, "debit": debit, "credit": credit, "rows": rows,
@@ -234,11 +261,10 @@ def reconcile(
     rules, reading = _given(rules), _given(reading)
     if reverse is not None:
         rules["reverse"] = bool(reverse)
-    decisions = [
-        {"accept": verdict, "payments": decided.payments, "items": decided.items}
-        for verdict, explanations in [(True, accept), (False, reject)]
-        for decided in explanations
-    ]
+    verdicts = {"accept": accept, "part": part, "reject": reject}
+    decisions = [_decision(name, it) for name, decided in verdicts.items() for it in decided]
+    if output is not None:
+        _native.check_output(os.fspath(output))
     tables = {"ledger": payments} if items is None else {"payments": payments, "items": items}
     sources = [table_source(name, table) for name, table in tables.items()]
     kept = None if keep is None else (os.fspath(keep), Path(keep).read_bytes())
@@ -253,13 +279,46 @@ def reconcile(
     )
     arguments = [name for name, _ in sources]
     arguments += [f"{key}={it!r}" for key, it in (rules | reading).items()]
-    result = _result(native, f"ksum.reconcile({', '.join(arguments)})")
+    if keep is not None:
+        arguments.append(f"keep={os.fspath(keep)!r}")
+    kept_path = None if keep is None else os.path.abspath(keep)
+    result = _result(native, f"ksum.reconcile({', '.join(arguments)})", kept_path)
     if interruption is not None:
         interruption.reconciliation = result  # type: ignore[attr-defined]
         raise interruption
+    for warning in native.warnings():
+        warnings.warn(warning, stacklevel=2)
     if not result.complete:
         warnings.warn(result.notes[-1], RuntimeWarning, stacklevel=2)
+    if output is not None:
+        result.save(output)
     return result
+
+
+def _decision(keyword: str, decided: Decided) -> dict[str, Any]:
+    """The decision as the native request takes it, with the gap that the caller saw."""
+    decision: dict[str, Any] = {"accept": keyword != "reject", "part": keyword == "part"}
+    if hasattr(decided, "payments") and hasattr(decided, "items"):
+        payments, items = decided.payments, decided.items
+    elif isinstance(decided, tuple | list) and len(decided) == 2:
+        payments, items = decided
+        decision["deduction"] = "0"
+    else:
+        raise TypeError(
+            f"{keyword} takes matches, differences or pairs (payments, items), not {brief(decided)}"
+        )
+    decision["payments"] = [operator.index(row) for row in payments]
+    decision["items"] = [operator.index(row) for row in items]
+    if isinstance(decided, Difference):
+        decision["written_off"] = str(decided.gap)
+    elif isinstance(decided, Match) and decided.written_off:
+        decision["written_off"] = str(decided.written_off)
+    elif isinstance(decided, Match) and decided.remaining:
+        decision["part"] = decision["accept"]
+        decision["items"].sort(key=lambda row: row == decided.remaining_item)
+    elif isinstance(decided, Explanation):
+        decision["deduction"] = str(decided.deduction)
+    return decision
 
 
 def _given(options: dict[str, Any]) -> dict[str, Any]:
@@ -278,7 +337,7 @@ def _pair(name: str, given: Any) -> str | list[str | None] | None:
     raise TypeError(f"{name} must be one value for both tables, or a pair, not {brief(given)}")
 
 
-def _result(native: _native.Reconciled, call: str) -> Reconciliation:
+def _result(native: _native.Reconciled, call: str, kept: str | None) -> Reconciliation:
     def fields(found: dict[str, Any]) -> dict[str, Any]:
         converted = {key: Decimal(found[key]) for key in _AMOUNTS if key in found}
         if "alternatives" not in found:
@@ -305,4 +364,6 @@ def _result(native: _native.Reconciled, call: str) -> Reconciliation:
         call,
         [Difference(**fields(difference)) for difference in report["differences"]],
         report["reversed"],
+        report["carried"],
+        kept,
     )

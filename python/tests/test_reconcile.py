@@ -203,7 +203,8 @@ def test_the_workbook_balances_and_feeds_the_next_month(tmp_path):
     result = ksum.reconcile(receipts, INVOICES, **RULES)
     result.save(tmp_path / "march.xlsx")
     book = openpyxl.load_workbook(tmp_path / "march.xlsx")
-    assert book.sheetnames == ["Summary", "Matches", "Review", "Unmatched payments", "Open items"]
+    shown = [sheet.title for sheet in book if sheet.sheet_state == "visible"]
+    assert shown == ["Summary", "Matches", "Review", "Unmatched payments", "Open items", "Payers"]
     lines = pandas.read_excel(tmp_path / "march.xlsx", "Matches")
     assert round(lines["Payment"].sum() + lines["Deduction"].sum() - lines["Item"].sum(), 2) == 0
     date, _, memo, _ = book["Unmatched payments"][2][:4]
@@ -238,10 +239,9 @@ def test_keep_knows_rows_by_content_and_carries_decisions_on(tmp_path):
         ]
 
     receipts[accepted.payments[0]]["Memo"] = "changed"
-    with pytest.raises(
-        ksum.InvalidInput, match="row 2: a row of this match has changed in payments"
-    ):
-        ksum.reconcile(receipts, invoices, keep=first)
+    with pytest.warns(UserWarning, match="rows 2, 3: a row has changed"):
+        changed = ksum.reconcile(receipts, invoices, keep=first)
+    assert "accepted" not in [match.rule for match in changed.matches]
     for verdicts, cause in [(["yes", "x"], "accept only one"), (["maybe"], "not a decision")]:
         decide(first, verdicts)
         with pytest.raises(ksum.InvalidInput, match=cause):

@@ -38,7 +38,7 @@ mod _native {
     #[pymodule_export]
     use super::number::{Column, Numbers, parse_amounts, parse_target};
     #[pymodule_export]
-    use super::reconcile::{Reconciled, reconcile};
+    use super::reconcile::{Reconciled, check_output, reconcile};
     #[pymodule_export]
     use super::run_command;
 

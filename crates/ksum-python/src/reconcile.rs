@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
+use ksum::internal::MessageKind;
 use ksum::{Error, Number};
-use ksum_request::read::{Date, Field, TableWriter};
-use ksum_request::reconcile::{
-    Decision, Readings, ReconcileRequest, Report, TableSource, Tables, read_decisions,
-};
+use ksum_request::read::{Date, Field};
+use ksum_request::reconcile::{Decision, Output, Readings, ReconcileRequest, Report, TableSource, Tables};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use serde_json::{Map, Value};
@@ -45,14 +44,30 @@ impl Reconciled {
         self.report.verdict()
     }
 
-    fn save(&self, py: Python<'_>, path: PathBuf, command: &str) -> PyResult<()> {
-        let save = || -> Result<(), Error> {
-            let mut writer = TableWriter::create(&path)?;
-            self.report.write(&self.tables, command, &self.notes(), &mut writer)?;
-            Ok(writer.commit()?)
-        };
-        py.detach(save).or_raise()
+    /// The notes on rows that changed under a decision, which Python raises as warnings.
+    fn warnings(&self) -> Vec<String> {
+        self.report.notes.iter().filter(|note| note.is(MessageKind::ChangedRow)).map(worded).collect()
     }
+
+    /// Gives a note if the file that it replaced was kept under another name.
+    fn save(
+        &self,
+        py: Python<'_>,
+        path: PathBuf,
+        command: &str,
+        kept: Option<PathBuf>,
+    ) -> PyResult<Option<String>> {
+        let save = || {
+            Output::create(&path)?.save(&self.report, &self.tables, command, &self.notes(), kept.as_deref())
+        };
+        Ok(py.detach(save).or_raise()?.as_ref().map(worded))
+    }
+}
+
+/// Raises if a result could not be saved to `path`.
+#[pyfunction]
+pub(crate) fn check_output(path: PathBuf) -> PyResult<()> {
+    Output::create(&path).map(drop).or_raise()
 }
 
 /// Also gives the exception that interrupted the run, if any, so that the matches so far can go with it.
@@ -67,14 +82,13 @@ pub(crate) fn reconcile(
     progress: Option<Py<PyAny>>,
 ) -> PyResult<(Reconciled, Option<Py<PyAny>>)> {
     let request = parse_request(request).or_raise()?;
-    let mut decisions: Vec<Decision> =
-        serde_json::from_str(decisions).map_err(|it| invalid(&it)).or_raise()?;
+    let decisions: Vec<Decision> = serde_json::from_str(decisions).map_err(|it| invalid(&it)).or_raise()?;
     let job = Job::new(limits);
     let (mut outcome, mut failure) = (None, None);
-    let mut work = |listener: &mut dyn FnMut(f64)| {
-        let tables = read(&request, &sources)?;
+    let work = |listener: &mut dyn FnMut(f64)| {
+        let mut tables = read(&request, &sources)?;
         if let Some((name, bytes)) = &keep {
-            decisions.extend(read_decisions(name, bytes, &tables)?);
+            request.keep(&mut tables, name, bytes)?;
         }
         let mut told = 0.0;
         let report = request.run(&tables, &decisions, &job.limits, &mut |progress| {

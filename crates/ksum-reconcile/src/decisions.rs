@@ -4,12 +4,13 @@ use ksum::internal::MessageKind;
 use ksum::{Error, Number};
 use rustc_hash::FxHashSet;
 
-use crate::options::{Options, Rows};
+use crate::options::{Gap, Options, Rows};
 use crate::record::{Record, content_ranks};
 use crate::result::{Explanation, Match, Rule, Status};
 
 pub(crate) struct Decisions {
     pub(crate) accepted: Vec<Match>,
+    /// Whether each record is in an accepted match or is held, and so is in no other.
     pub(crate) is_payment_accepted: Vec<bool>,
     pub(crate) is_item_accepted: Vec<bool>,
     /// Each record's rank by content, for the payments and for the items.
@@ -27,8 +28,9 @@ impl Decisions {
         zero: &Number,
     ) -> Result<Self, Error> {
         let invalid = |text: &str| Err(Error::of(MessageKind::InvalidDecision, text));
-        let (is_ledger, payments) = (payments.is_none(), payments.unwrap_or_default());
-        for rows in options.accepted.iter().chain(&options.rejected) {
+        let is_ledger = payments.is_none();
+        let payments = payments.unwrap_or_default();
+        for rows in options.accepted.iter().map(|it| &it.0).chain(&options.rejected).chain(&options.held) {
             if rows.payments.iter().any(|&it| it >= payments.len())
                 || rows.items.iter().any(|&it| it >= items.len())
             {
@@ -47,7 +49,7 @@ impl Decisions {
         };
         decisions.rejected =
             options.rejected.iter().map(|rows| decisions.content(&rows.payments, &rows.items)).collect();
-        for rows in &options.accepted {
+        for (rows, gap) in &options.accepted {
             let take = |taken: &mut [bool], indices: &[usize]| {
                 indices.iter().all(|&index| !std::mem::replace(&mut taken[index], true))
             };
@@ -56,15 +58,15 @@ impl Decisions {
             {
                 return invalid("two accepted matches use the same record");
             }
-            let explanation = explain(rows, payments, items, zero);
-            if is_ledger && !explanation.deduction.is_zero() {
+            let found = accepted_match(rows, *gap, payments, items, zero)?;
+            if is_ledger && *gap == Gap::Deducted && !found.explanation.deduction.is_zero() {
                 return invalid("an accepted group does not add up to zero");
             }
-            decisions.accepted.push(Match {
-                status: Status::Confirmed,
-                explanation,
-                alternatives: Vec::new(),
-            });
+            decisions.accepted.push(found);
+        }
+        for rows in &options.held {
+            rows.payments.iter().for_each(|&payment| decisions.is_payment_accepted[payment] = true);
+            rows.items.iter().for_each(|&item| decisions.is_item_accepted[item] = true);
         }
         Ok(decisions)
     }
@@ -88,11 +90,53 @@ impl Decisions {
     }
 }
 
+fn accepted_match(
+    rows: &Rows,
+    gap: Gap,
+    payments: &[Record],
+    items: &[Record],
+    zero: &Number,
+) -> Result<Match, Error> {
+    let mut found = Match::new(Status::Confirmed, explain(rows, payments, items, zero), Vec::new());
+    let difference = found.explanation.deduction.clone();
+    match gap {
+        _ if difference.is_zero() => {}
+        Gap::Deducted => {
+            found.explanation.reason =
+                format!("A person accepted this match on review, with a deduction of {}.", difference.abs());
+        }
+        Gap::WrittenOff => {
+            found.explanation.reason = format!(
+                "A person accepted this match on review, and wrote off the difference of {difference}."
+            );
+            found.written_off = difference;
+        }
+        Gap::LeftOpen => {
+            let last = &items[*rows.items.last().expect("a decision has items")];
+            if last.amount.sign() != difference.sign() || last.amount.abs() < difference.abs() {
+                let text = format!(
+                    "the last item of a part payment, of {}, cannot stay open for {difference}",
+                    last.amount
+                );
+                return Err(Error::of(MessageKind::InvalidDecision, text));
+            }
+            let item = if last.reference.trim().is_empty() { "the last item" } else { last.reference.trim() };
+            found.explanation.reason = format!(
+                "A person accepted this on review as a part payment. Of {item}, {difference} stays open."
+            );
+            found.explanation.deduction = zero.clone();
+            found.remaining = difference;
+        }
+    }
+    Ok(found)
+}
+
 fn explain(rows: &Rows, payments: &[Record], items: &[Record], zero: &Number) -> Explanation {
     let amounts = |records: &[Record], indices: &[usize]| -> Vec<Number> {
         indices.iter().map(|&index| records[index].amount.clone()).collect()
     };
-    let (paid, owed) = (amounts(payments, &rows.payments), amounts(items, &rows.items));
+    let paid = amounts(payments, &rows.payments);
+    let owed = amounts(items, &rows.items);
     let deduction = &(zero + &owed.iter().sum()) - &paid.iter().sum();
     let amount = if paid.is_empty() { owed.iter().filter(|it| *it > zero).sum() } else { paid.iter().sum() };
     let sorted = |indices: &[usize]| {

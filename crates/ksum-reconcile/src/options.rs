@@ -20,7 +20,8 @@ pub struct Options {
     /// Pairs of a payer's name and a party's.
     pub(crate) known_payers: Vec<(String, String)>,
     pub(crate) are_names_optional: bool,
-    pub(crate) accepted: Vec<Rows>,
+    pub(crate) accepted: Vec<(Rows, Gap)>,
+    pub(crate) held: Vec<Rows>,
     pub(crate) rejected: Vec<Rows>,
     pub(crate) limits: Limits,
 }
@@ -30,6 +31,14 @@ pub struct Options {
 pub(crate) struct Rows {
     pub(crate) payments: Vec<usize>,
     pub(crate) items: Vec<usize>,
+}
+
+/// What becomes of the amount by which an accepted match's items exceed its payments.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Gap {
+    Deducted,
+    WrittenOff,
+    LeftOpen,
 }
 
 /// How far a reconciliation has come. It makes several passes, and may end before the last.
@@ -58,6 +67,7 @@ impl Default for Options {
             known_payers: Vec::new(),
             are_names_optional: false,
             accepted: Vec::new(),
+            held: Vec::new(),
             rejected: Vec::new(),
             limits: Limits::new(),
         }
@@ -125,7 +135,26 @@ impl Options {
 
     /// Confirms this match, given by positions in the input. Any difference counts as its deduction.
     pub fn accept(mut self, payments: Vec<usize>, items: Vec<usize>) -> Self {
-        self.accepted.push(Rows { payments, items });
+        self.accepted.push((Rows { payments, items }, Gap::Deducted));
+        self
+    }
+
+    /// Confirms this match, and writes off its difference. That counts as its deduction too.
+    pub fn write_off(mut self, payments: Vec<usize>, items: Vec<usize>) -> Self {
+        self.accepted.push((Rows { payments, items }, Gap::WrittenOff));
+        self
+    }
+
+    /// Confirms this match as a part payment. The last of `items` stays open for the rest, which must not be
+    /// more than its amount.
+    pub fn accept_part(mut self, payments: Vec<usize>, items: Vec<usize>) -> Self {
+        self.accepted.push((Rows { payments, items }, Gap::LeftOpen));
+        self
+    }
+
+    /// Keeps these records out of every match but an accepted one, as while a person looks into them.
+    pub fn hold(mut self, payments: Vec<usize>, items: Vec<usize>) -> Self {
+        self.held.push(Rows { payments, items });
         self
     }
 

@@ -68,6 +68,18 @@ pub struct Match {
     pub explanation: Explanation,
     /// The next best explanations of a suggested match.
     pub alternatives: Vec<Explanation>,
+    /// The deduction, if it is a difference that a person wrote off. Otherwise zero.
+    pub written_off: Number,
+    /// What a part payment leaves open of its items: payments + remaining = items. Otherwise zero.
+    pub remaining: Number,
+}
+
+impl Match {
+    pub(crate) fn new(status: Status, explanation: Explanation, alternatives: Vec<Explanation>) -> Self {
+        // The product has the decimal places of the amounts.
+        let zero = &explanation.amount * &Number::ZERO;
+        Match { status, explanation, alternatives, written_off: zero.clone(), remaining: zero }
+    }
 }
 
 /// A record that has explanations, none of them good enough to suggest. It stays unmatched.
@@ -141,7 +153,7 @@ pub struct Subtotal {
     pub matches: usize,
     /// The sum of their payments.
     pub applied: Number,
-    /// The sum of their items, less the deductions.
+    /// The sum of their items, less the deductions and what part payments leave open.
     pub paid: Number,
     /// The sum of their deductions.
     pub deductions: Number,
@@ -159,12 +171,16 @@ pub struct Totals {
     pub unmatched: Number,
     /// All the items.
     pub items: Number,
-    /// The items that are in a match, less the deductions.
+    /// The items that are in a match, less the deductions and what part payments leave open.
     pub paid: Number,
-    /// The fees and discounts.
+    /// The fees, the discounts and what was written off.
     pub deductions: Number,
-    /// The other items.
+    /// The share of the deductions that was written off.
+    pub written_off: Number,
+    /// The other items, and what part payments leave open.
     pub open: Number,
+    /// The share of `open` that part payments leave.
+    pub remaining: Number,
     /// The share of the confirmed matches.
     pub confirmed: Subtotal,
     /// The share of the suggested matches.
@@ -206,17 +222,20 @@ impl Reconciliation {
             indices.iter().fold(zero.clone(), |sum, &index| &sum + &records[index].amount)
         };
         let subtotal = |status| {
-            let chosen = || matches.iter().filter(|it| it.status == status).map(|it| &it.explanation);
-            let total = |part: &dyn Fn(&Explanation) -> Number| {
-                chosen().fold(zero.clone(), |sum, explanation| &sum + &part(explanation))
+            let chosen = || matches.iter().filter(|it| it.status == status);
+            let total = |part: &dyn Fn(&Match) -> Number| {
+                chosen().fold(zero.clone(), |sum, found| &sum + &part(found))
             };
             Subtotal {
                 matches: chosen().count(),
-                applied: total(&|it| sum(payments, &it.payments)),
-                paid: total(&|it| &sum(items, &it.items) - &it.deduction),
-                deductions: total(&|it| it.deduction.clone()),
+                applied: total(&|it| sum(payments, &it.explanation.payments)),
+                paid: total(&|it| {
+                    &(&sum(items, &it.explanation.items) - &it.explanation.deduction) - &it.remaining
+                }),
+                deductions: total(&|it| it.explanation.deduction.clone()),
             }
         };
+        let remaining = zero + &matches.iter().map(|it| &it.remaining).sum();
         let (confirmed, suggested) = (subtotal(Status::Confirmed), subtotal(Status::Suggested));
         let unmatched_payments =
             unused(payments.len(), matches.iter().flat_map(|it| &it.explanation.payments));
@@ -229,7 +248,9 @@ impl Reconciliation {
             items: all(items),
             paid: &confirmed.paid + &suggested.paid,
             deductions: &confirmed.deductions + &suggested.deductions,
-            open: sum(items, &open_items),
+            written_off: zero + &matches.iter().map(|it| &it.written_off).sum(),
+            open: &sum(items, &open_items) + &remaining,
+            remaining,
             confirmed,
             suggested,
         };

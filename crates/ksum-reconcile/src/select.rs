@@ -168,7 +168,7 @@ impl<'a> Selection<'a> {
             let mut explanation = explain(proposal);
             if proposal.is_confirmed() {
                 explanation.reason += " No other explanation comes close, and a coincidence is unlikely.";
-                return Match { status: Status::Confirmed, explanation, alternatives: Vec::new() };
+                return Match::new(Status::Confirmed, explanation, Vec::new());
             }
             let mut rivals = self.rivals(position);
             rivals.retain(|&rival| self.is_worth_showing(rival));
@@ -177,7 +177,7 @@ impl<'a> Selection<'a> {
             } else if proposal.may_confirm {
                 explanation.reason += " A coincidence or another use of these rows cannot be ruled out.";
             }
-            Match { status: Status::Suggested, explanation, alternatives: explained(rivals) }
+            Match::new(Status::Suggested, explanation, explained(rivals))
         });
         let ambiguous = self.of_subject.iter().enumerate().filter_map(|(subject, positions)| {
             let is_ledger = self.payment_holders.is_empty();

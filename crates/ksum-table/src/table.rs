@@ -52,6 +52,8 @@ pub struct Table {
     debit_and_credit: Option<[Option<usize>; 2]>,
     amounts: Result<AmountList, Error>,
     style: AmountStyle,
+    /// The group heading of each record that [`Table::push_entry`] added.
+    pushed_groups: Vec<String>,
 }
 
 /// Where a table comes from.
@@ -124,6 +126,7 @@ impl Table {
             debit_and_credit,
             amounts,
             style,
+            pushed_groups: Vec::new(),
         }
     }
 
@@ -201,7 +204,10 @@ impl Table {
     /// `None` if the table has no such rows.
     #[doc(hidden)]
     pub fn group_headings(&self) -> Option<Vec<&str>> {
-        group_headings(&self.body(), &self.records)
+        let read = &self.records[..self.records.len() - self.pushed_groups.len()];
+        let mut headings = group_headings(&self.body(), read)?;
+        headings.extend(self.pushed_groups.iter().map(String::as_str));
+        Some(headings)
     }
 
     /// Finds a column by its name in any letter case, or by its number from 1 in the file.

@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use ksum::internal::grouped;
-use ksum_request::read::TableWriter;
 use ksum_request::reconcile::{
-    Pair, Readings, ReconcileRequest, Report, Status as Grade, TableSource, read_decisions,
+    Output, Pair, Readings, ReconcileRequest, Report, Status as Grade, TableSource,
 };
 
 use crate::flags::LimitFlags;
@@ -25,6 +24,7 @@ Examples:
   ksum reconcile receipts.csv invoices.csv --output march.xlsx
   ksum reconcile receipts.csv invoices.csv --fee 15,25 --discount 2% --split 2 --days 0..120
   ksum reconcile receipts.csv invoices.csv --keep march.xlsx --output final.xlsx
+  ksum reconcile april.csv invoices.csv --keep final.xlsx --carry --output april.xlsx
   ksum reconcile payouts.csv sales.csv --column Amount=Net
   ksum reconcile book.xlsx --sheet Receipts=Invoices
   ksum reconcile statement.csv cash-book.csv --books
@@ -79,9 +79,12 @@ pub(crate) struct Reconcile {
     /// One item may be paid in up to this many payments
     #[arg(long, value_name = "N")]
     split: Option<usize>,
-    /// Keep the decisions in the Accept column of an earlier result's Review sheet
+    /// Keep the decisions, comments and payers of an earlier result's workbook
     #[arg(long, value_name = "LAST.xlsx")]
     keep: Option<PathBuf>,
+    /// With --keep: add the rows that it left unmatched or undecided, unless the files have them
+    #[arg(long, requires = "keep")]
+    carry: bool,
     /// Write the result to this .xlsx or .csv file
     #[arg(long, value_name = "OUT")]
     output: Option<PathBuf>,
@@ -104,19 +107,18 @@ impl Reconcile {
             inputs.clone().filter(|&it| it == Path::new("-")).count() < 2,
             "only one of the files can be standard input"
         );
+        let output = self.output.as_deref().map(Output::create).transpose()?;
         let files: Vec<(String, Vec<u8>)> = inputs.map(read_file).collect::<Result<_>>()?;
         let sources: Vec<TableSource> =
             files.iter().map(|(name, bytes)| TableSource::file(name, bytes)).collect();
         let request = self.request()?;
-        let tables = request.read(&sources[0], sources.get(1))?;
-        let decisions = match self.keep.as_deref().map(read_file).transpose()? {
-            Some((name, bytes)) => read_decisions(&name, &bytes, &tables)?,
-            None => Vec::new(),
-        };
-        let writer = self.output.as_deref().map(TableWriter::create).transpose()?;
+        let mut tables = request.read(&sources[0], sources.get(1))?;
+        if let Some((name, bytes)) = self.keep.as_deref().map(read_file).transpose()? {
+            request.keep(&mut tables, &name, &bytes)?;
+        }
 
         let line = ProgressLine::new();
-        let report = request.run(&tables, &decisions, &self.limits.limits(), &mut |progress| {
+        let report = request.run(&tables, &[], &self.limits.limits(), &mut |progress| {
             let (percent, matched) = (100.0 * progress.fraction, progress.matched);
             line.show(|| {
                 format!("pass {}, {percent:.0}%: {} matches settled", progress.pass, grouped(matched))
@@ -128,9 +130,11 @@ impl Reconcile {
         let listed = if self.json || self.output.is_some() { Ok(()) } else { list_matches(&report) };
         let notes: Vec<String> = report.notes.iter().map(wording::of_message).collect();
         notes.iter().for_each(note);
-        if let Some(mut writer) = writer {
-            report.write(&tables, &command_line(), &notes, &mut writer)?;
-            writer.commit()?;
+        if let Some(output) = output
+            && let Some(copied) =
+                output.save(&report, &tables, &command_line(), &notes, self.keep.as_deref())?
+        {
+            note(wording::of_message(&copied));
         }
         let shown = if self.json {
             print_json(&report)
@@ -153,6 +157,7 @@ impl Reconcile {
             discount: self.discount.clone(),
             split: self.split,
             books: self.books,
+            carry: self.carry,
             reverse: if self.reverse || self.no_reverse { Some(self.reverse) } else { None },
             read: Readings::from_pairs(&self.read.0)?,
         })

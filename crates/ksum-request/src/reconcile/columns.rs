@@ -3,12 +3,13 @@
 //! Names are hints, and the cells decide: the party is the pair of columns whose names agree, and the
 //! reference is the pair in which one quotes the other. So headings in any language will do.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use ksum::{Error, Number};
 use ksum_reconcile::{count_explained_payments, count_named_payments};
 use serde::Serialize;
 
+use super::decisions::KnownPayer;
 use super::pair::{ITEMS, PAYMENTS, Pair};
 use super::request::ReconcileRequest;
 use super::survey::{GROUP_HEADINGS, Survey, has_digit, mostly};
@@ -115,6 +116,7 @@ impl ReconcileRequest {
                 dates[side] = date_column(table);
             }
         }
+        let known_payers = tables.kept.as_ref().map_or(&[][..], |kept| &kept.payers);
         let mut is_mostly_nameless = false;
         match &payments {
             Some(first) if self.books => {
@@ -122,7 +124,8 @@ impl ReconcileRequest {
                 references = reference_columns_of_books([first, &items], references);
             }
             Some(payments) => {
-                (parties, is_mostly_nameless) = party_columns([payments, &items], parties, references);
+                (parties, is_mostly_nameless) =
+                    party_columns([payments, &items], parties, references, known_payers);
                 references = reference_columns([payments, &items], references, parties);
             }
             None => {
@@ -195,7 +198,12 @@ fn date_column(table: &Table) -> Pick {
 
 /// The pair of columns in which the most payments name one of the items' parties, and whether that is a
 /// narrative in which most name none.
-fn party_columns(surveys: [&Survey; 2], picks: [Pick; 2], references: [Pick; 2]) -> ([Pick; 2], bool) {
+fn party_columns(
+    surveys: [&Survey; 2],
+    picks: [Pick; 2],
+    references: [Pick; 2],
+    known_payers: &[KnownPayer],
+) -> ([Pick; 2], bool) {
     if !picks.contains(&Pick::Open) {
         return (picks, false);
     }
@@ -207,7 +215,7 @@ fn party_columns(surveys: [&Survey; 2], picks: [Pick; 2], references: [Pick; 2])
     texts.iter_mut().for_each(|texts| texts.retain(|text| !text.is_empty()));
     let mut best = None;
     for &party in &parties {
-        let names = surveys[ITEMS].distinct(party);
+        let mut names = surveys[ITEMS].distinct(party);
         // Not a currency or a status, which has few values, nor an invoice number, which never repeats.
         let repeats = names.len() > 3 && 5 * names.len() <= 4 * surveys[ITEMS].filled(party).len();
         let is_plausible = is_named(ITEMS, party) || repeats;
@@ -215,6 +223,8 @@ fn party_columns(surveys: [&Survey; 2], picks: [Pick; 2], references: [Pick; 2])
         if payers.is_empty() || (is_ruled_out && !is_named(ITEMS, party)) {
             continue;
         }
+        let listed: HashSet<&str> = names.iter().copied().collect();
+        names.extend(known_payers.iter().filter(|it| listed.contains(&*it.party)).map(|it| it.name.as_str()));
         for ((&payer, texts), count) in payers.iter().zip(&texts).zip(count_named_payments(&texts, &names)) {
             let hints = usize::from(is_named(PAYMENTS, payer)) + usize::from(is_named(ITEMS, party));
             let is_clear = hints == 2 || (2 * count > texts.len() && (is_plausible || hints > 0));

@@ -1,149 +1,142 @@
-//! What a person decided, and how the Review sheet stores it.
-//!
-//! Each line of the sheet has a hidden key: the format's version, then the fingerprints of its payments and of
-//! its items, as in `v1 3f2a… / 9c41… 77b0…`. A long key goes on in further columns.
+//! What a person decided and wrote down, in terms of the rows of this run's tables.
 
-use std::collections::HashMap;
-
-use ksum::internal::MessageKind;
-use ksum::{Error, Message};
+use ksum::{Message, Number};
 use serde::{Deserialize, Serialize};
 
-use super::pair::{ITEMS, PAYMENTS};
-use super::rows::Rows;
-use super::tables::Tables;
-use crate::read::{ReadOptions, Table};
+/// The row numbers of some payments and of some items. In one ledger there are no payments.
+pub(super) type RowSet = [Vec<u64>; 2];
 
-pub(super) const REVIEW_SHEET: &str = "Review";
-pub(super) const ACCEPT_COLUMN: &str = "Accept";
-const VERSION: &str = "v1";
-/// A cell holds 32,767 characters.
-const FINGERPRINTS_IN_A_CELL: usize = 1200;
-const YES: &[&str] =
-    &["yes", "y", "x", "1", "true", "ok", "accept", "accepted", "ja", "oui", "si", "sí", "✓", "✔"];
-const NO: &[&str] = &["no", "n", "0", "false", "reject", "rejected", "nein", "non", "nee"];
-
-/// A person's verdict on a match or an alternative.
+/// A person's verdict on a match, an alternative or a difference, as a program passes it on.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Decision {
     /// An accepted match is confirmed. A rejected one is not offered again.
     pub accept: bool,
+    /// Whether it is accepted as a part payment, which leaves the rest of its last item open.
+    pub part: bool,
     /// The row numbers of its payments. In one ledger there are none.
     pub payments: Vec<u64>,
     /// The row numbers of its items.
     pub items: Vec<u64>,
+    /// The fee or discount that the person saw, or zero for a match entered by hand. Rows with any other gap
+    /// become a difference. If neither this nor `written_off` is given, any gap is a deduction.
+    pub deduction: Option<Number>,
+    /// The difference that the person saw, and writes off.
+    pub written_off: Option<Number>,
 }
 
-/// The name of the column that holds this part of the keys, from 0.
-pub(super) fn key_column(part: usize) -> String {
-    if part == 0 { "Key".into() } else { format!("Key {}", part + 1) }
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Verdict {
+    Yes,
+    Part,
+    No,
+    /// A person put these rows together, and has yet to accept them.
+    Pending,
 }
 
-/// The cells of the key for rows with these fingerprints.
-pub(super) fn key_cells<'a>(
-    payments: impl Iterator<Item = &'a str>,
-    items: impl Iterator<Item = &'a str>,
-) -> Vec<String> {
-    let words: Vec<&str> = [VERSION].into_iter().chain(payments).chain(["/"]).chain(items).collect();
-    words.chunks(FINGERPRINTS_IN_A_CELL).map(|words| words.join(" ")).collect()
-}
-
-/// Reads the Accept column of an earlier result's Review sheet, and finds each decision's rows in `tables`
-/// by their content. It is an error if such a row has changed or is gone.
-pub fn read_decisions(name: &str, bytes: &[u8], tables: &Tables) -> Result<Vec<Decision>, Error> {
-    tables.each().try_for_each(|(_, table)| table.amounts().map(drop))?;
-    let not_a_result = || {
-        let text = format!(
-            "{name} is not a workbook that a reconciliation wrote: it needs its Review sheet, with the Accept column and the hidden Key column"
-        );
-        Error::of(MessageKind::NotAResult, text)
-    };
-    let review = match ReadOptions::new().sheet(REVIEW_SHEET).read_plain_table(name, bytes) {
-        Err(error)
-            if error.message().is(MessageKind::NotAWorkbook)
-                || error.message().is(MessageKind::UnknownSheet) =>
-        {
-            return Err(not_a_result());
-        }
-        review => review?,
-    };
-    let column = |name: &str| review.column_names().iter().position(|it| it == name);
-    let keys: Vec<usize> = (0..).map_while(|part| column(&key_column(part))).collect();
-    let Some(accept) = column(ACCEPT_COLUMN).filter(|_| !keys.is_empty()) else {
-        return if review.is_empty() { Ok(Vec::new()) } else { Err(not_a_result()) };
-    };
-    let rows = Rows::of(tables).map(|rows| -> HashMap<String, u64> {
-        rows.iter()
-            .flat_map(|rows| rows.fingerprints().into_iter().zip(rows.table.rows().iter().copied()))
-            .collect()
-    });
-    let (mut decisions, mut accepted_on) = (Vec::new(), HashMap::new());
-    for line in 0..review.len() {
-        let verdict = review.text(line, accept).trim().to_lowercase();
-        if verdict.is_empty() {
-            continue;
-        }
-        if !YES.contains(&&*verdict) && !NO.contains(&&*verdict) {
-            return Err(failure(
-                &review,
-                line,
-                format!("{verdict:?} is not a decision; write yes or no, or leave it empty"),
-            ));
-        }
-        let key = keys.iter().map(|&column| review.text(line, column)).collect::<Vec<_>>().join(" ");
-        let Some((payments, items)) =
-            key.strip_prefix(VERSION).filter(|it| it.starts_with(' ')).and_then(|it| it.split_once('/'))
-        else {
-            return Err(failure(
-                &review,
-                line,
-                "its hidden Key is missing or damaged, or comes from a newer version".into(),
-            ));
-        };
-        let find = |side: usize, fingerprints: &str| -> Result<Vec<u64>, Error> {
-            let table =
-                tables.each().find(|it| it.0 == side).map_or("the payments", |(_, table)| table.name());
-            let changed = || {
-                failure(
-                    &review,
-                    line,
-                    format!(
-                        "a row of this match has changed in {table}, or is gone; restore the row, or clear this Accept cell"
-                    ),
-                )
-            };
-            fingerprints
-                .split_whitespace()
-                .map(|it| rows[side].get(it).copied().ok_or_else(changed))
-                .collect()
-        };
-        let decision = Decision {
-            accept: YES.contains(&&*verdict),
-            payments: find(PAYMENTS, payments)?,
-            items: find(ITEMS, items)?,
-        };
-        let used = (decision.payments.iter().map(|&row| (PAYMENTS, row)))
-            .chain(decision.items.iter().map(|&row| (ITEMS, row)));
-        if let Some(other) = used.filter(|_| decision.accept).find_map(|row| accepted_on.insert(row, line)) {
-            let other = review.rows()[other];
-            return Err(failure(
-                &review,
-                line,
-                format!(
-                    "it uses a payment or an item that the accepted row {other} uses too; accept only one"
-                ),
-            ));
-        }
-        decisions.push(decision);
+impl Verdict {
+    pub(super) fn accepts(self) -> bool {
+        matches!(self, Verdict::Yes | Verdict::Part)
     }
-    Ok(decisions)
 }
 
-fn failure(review: &Table, line: usize, cause: String) -> Error {
-    let row = review.rows()[line];
-    Error::from(
-        Message::of(MessageKind::InvalidDecision, format!("{}, row {row}: {cause}", review.name()))
-            .with_rows([row]),
-    )
+/// What the person was shown of the gap between the items and the payments. A `yes` covers no other gap.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum SeenGap {
+    /// A fee or a discount. It is zero if no gap was shown.
+    Deduction(Number),
+    Difference(Number),
+    /// The caller answers for it.
+    Any,
+}
+
+impl SeenGap {
+    pub(super) const NONE: SeenGap = SeenGap::Deduction(Number::ZERO);
+}
+
+/// A decision from either source: a program, or a line of a Review sheet.
+#[derive(Clone, Debug)]
+pub(super) struct Ruling {
+    pub(super) verdict: Verdict,
+    /// The items are in the person's order.
+    pub(super) rows: RowSet,
+    pub(super) seen: SeenGap,
+    /// Its row on the Review sheet.
+    pub(super) line: Option<u64>,
+    /// Whether the Payers sheet has had its say on this match, so that a name deleted there stays deleted.
+    pub(super) is_learned: bool,
+}
+
+impl From<&Decision> for Ruling {
+    fn from(decision: &Decision) -> Self {
+        let verdict = match (decision.part, decision.accept) {
+            (true, _) => Verdict::Part,
+            (false, true) => Verdict::Yes,
+            (false, false) => Verdict::No,
+        };
+        let seen = match (&decision.written_off, &decision.deduction) {
+            (Some(gap), _) => SeenGap::Difference(gap.clone()),
+            (None, Some(deduction)) => SeenGap::Deduction(deduction.clone()),
+            (None, None) => SeenGap::Any,
+        };
+        let rows = [decision.payments.clone(), decision.items.clone()];
+        Ruling { verdict, rows, seen, line: None, is_learned: false }
+    }
+}
+
+/// A name under which a party has paid.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct KnownPayer {
+    pub(super) name: String,
+    pub(super) party: String,
+}
+
+impl KnownPayer {
+    /// What an accepted match teaches: each of its payers paid for the party, if all its items have one.
+    pub(super) fn of_match(payers: Vec<String>, parties: Vec<String>) -> Vec<KnownPayer> {
+        let Some(party) = parties.first().filter(|first| !first.is_empty()) else { return Vec::new() };
+        if parties.iter().any(|other| other.to_lowercase() != party.to_lowercase()) {
+            return Vec::new();
+        }
+        let named = payers.into_iter().filter(|name| !name.is_empty());
+        named.map(|name| KnownPayer { name, party: party.clone() }).collect()
+    }
+}
+
+/// What an earlier workbook says about the rows of this run's tables.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Kept {
+    pub(super) file: String,
+    pub(super) sha256: String,
+    /// What messages call its Review sheet.
+    pub(super) sheet: String,
+    pub(super) rulings: Vec<Ruling>,
+    /// Each comment with the rows that it is about, if any.
+    pub(super) comments: Vec<(RowSet, String)>,
+    pub(super) payers: Vec<KnownPayer>,
+    /// For each table, the rows that were carried into it, ascending, with where each came from.
+    pub(super) carried: [Vec<(u64, String)>; 2],
+    /// Whether the workbook holds a decision or a comment that the next one will not repeat.
+    pub(super) has_lapsed: bool,
+    pub(super) notes: Vec<Message>,
+}
+
+impl Kept {
+    pub(super) fn origin(&self, side: usize, row: u64) -> Option<&str> {
+        let carried = &self.carried[side];
+        let position = carried.binary_search_by_key(&row, |it| it.0).ok()?;
+        Some(&carried[position].1)
+    }
+}
+
+/// The same rows in ascending order, for comparing sets.
+pub(super) fn sorted(rows: &RowSet) -> RowSet {
+    let mut rows = rows.clone();
+    rows.iter_mut().for_each(|rows| rows.sort_unstable());
+    rows
+}
+
+/// Each row with its side.
+pub(super) fn each_row<T>(rows: &[Vec<T>; 2]) -> impl Iterator<Item = (usize, &T)> {
+    rows.iter().enumerate().flat_map(|(side, rows)| rows.iter().map(move |row| (side, row)))
 }

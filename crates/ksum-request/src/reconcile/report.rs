@@ -5,7 +5,8 @@ use ksum_reconcile::{Rule, Status, Totals};
 use serde::Serialize;
 
 use super::columns::ChosenColumns;
-use super::decisions::Decision;
+use super::decisions::KnownPayer;
+use super::settle::Settlement;
 
 /// The command's JSON.
 #[derive(Clone, Debug, Serialize)]
@@ -22,6 +23,8 @@ pub struct Report {
     pub differences: Vec<Difference>,
     /// The unmatched payments (in one ledger, open rows) for which not every set of rows was tried, or too many fit.
     pub unsearched: Vec<u64>,
+    /// The rows that came from the kept workbook, and not from the files.
+    pub carried: Carried,
     /// The control totals.
     pub totals: Totals,
     /// The columns that were used.
@@ -48,7 +51,19 @@ pub struct Report {
     #[serde(skip)]
     pub(super) outstanding: [Vec<Number>; 2],
     #[serde(skip)]
-    pub(super) decisions: Vec<Decision>,
+    pub(super) settlements: Vec<Settlement>,
+    /// For the Payers sheet.
+    #[serde(skip)]
+    pub(super) payers: Vec<KnownPayer>,
+}
+
+/// Carried rows are numbered on from their file's last row.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Carried {
+    /// The rows among the payments.
+    pub payments: Vec<u64>,
+    /// The rows among the items.
+    pub items: Vec<u64>,
 }
 
 /// Rows that agree exactly: payments + deduction = items.
@@ -80,6 +95,12 @@ pub struct Match {
     pub chosen: Alternative,
     /// The next best explanations of a suggested match.
     pub alternatives: Vec<Alternative>,
+    /// The deduction, if it is a difference that a person wrote off. Otherwise zero.
+    pub written_off: Number,
+    /// What a part payment leaves open. Otherwise zero.
+    pub remaining: Number,
+    /// The row of the item that stays open for that.
+    pub remaining_item: Option<u64>,
 }
 
 /// An unmatched row with its best explanations. It uses no rows.

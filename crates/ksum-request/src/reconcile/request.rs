@@ -35,6 +35,8 @@ pub struct ReconcileRequest {
     pub books: bool,
     /// Whether the files have opposite signs. By default the data decides.
     pub reverse: Option<bool>,
+    /// Whether to add the rows that the kept workbook left over.
+    pub carry: bool,
     /// How each file is read.
     #[serde(skip_deserializing)]
     pub read: Readings,

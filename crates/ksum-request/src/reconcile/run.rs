@@ -3,24 +3,26 @@
 use ksum::internal::MessageKind;
 use ksum::{Error, Limits, Message, Number, Setting, Stop, message};
 use ksum_reconcile::{
-    Explanation, Options, Progress, Reconciliation, Record, apply_payments, clear_ledger, compare_books,
+    Explanation, Progress, Reconciliation, Record, apply_payments, clear_ledger, compare_books,
 };
 use web_time::Instant;
 
 use super::advice::Outcome;
 use super::columns::{ChosenColumns, FileColumns};
 use super::decisions::Decision;
+use super::lookup::Lookup;
 use super::pair::{ITEMS, PAYMENTS};
 use super::records::TableRecords;
-use super::report::{Alternative, Ambiguous, Difference, Match, Report};
+use super::report::{Alternative, Ambiguous, Carried, Difference, Match, Report};
 use super::request::ReconcileRequest;
+use super::review::Review;
 use super::rows::Rows;
 use super::tables::Tables;
 use super::{notes, signs};
 
 impl ReconcileRequest {
-    /// Reconciles `tables`, keeping to `decisions`. A time limit or a cancellation is no error: the report
-    /// then has the matches so far.
+    /// Reconciles `tables`, keeping to `decisions` and to those that the tables keep. A time limit or a
+    /// cancellation is no error: the report then has the matches so far.
     pub fn run(
         &self,
         tables: &Tables,
@@ -31,6 +33,11 @@ impl ReconcileRequest {
         let start = Instant::now();
         for (_, table) in tables.each() {
             table.amounts()?;
+        }
+        if self.carry && tables.kept.is_none() {
+            return Err(
+                message!(MissingOption, "{} needs {}", Setting::on("carry"), Setting::named("keep")).into()
+            );
         }
         check_currencies(tables)?;
         let columns = self.choose(tables)?;
@@ -55,9 +62,10 @@ impl ReconcileRequest {
         }
 
         let mut options = self.options()?.optional_names(columns.side(PAYMENTS).party.is_mostly_nameless);
-        for decision in decisions {
-            options = decide(options, decision, &rows)?;
-        }
+        let amounts = amounts_of(&cells);
+        let lookup = Lookup { rows: &rows, columns: &columns, amounts: &amounts };
+        let review = Review::new(tables, decisions, lookup)?;
+        options = review.add_to_options(options, lookup);
         // Choosing the columns and the signs counts against the time limit too.
         options = options.limits(match limits.time_limit() {
             Some(limit) => limits.clone().time(limit.saturating_sub(start.elapsed())),
@@ -77,12 +85,12 @@ impl ReconcileRequest {
             );
         }
         let payment_rows = tables.payments.as_ref().map_or(&[][..], |table| table.rows());
-        let mut report = report(result, [payment_rows, tables.items.rows()], columns, amounts_of(&cells));
+        let mut report = report(result, [payment_rows, tables.items.rows()], columns, amounts);
         report.reversed = is_reversed;
         report.books = self.books;
-        notes.extend(notes::on_search(self, &report));
         report.notes = notes;
-        report.decisions = decisions.to_vec();
+        review.add_to_report(&mut report, tables, &rows);
+        report.notes.extend(notes::on_search(self, &report));
         Ok(report)
     }
 
@@ -130,23 +138,6 @@ fn records_of(cells: &[Option<TableRecords>; 2], rows: &[Option<Rows>; 2], side:
     }
 }
 
-fn decide(options: Options, decision: &Decision, rows: &[Option<Rows>; 2]) -> Result<Options, Error> {
-    let positions = |side: usize, numbers: &[u64]| -> Result<Vec<usize>, Error> {
-        let position = |&row: &u64| {
-            rows[side].as_ref().and_then(|rows| rows.position(row)).ok_or_else(|| {
-                let text = format!(
-                    "a decision names row {row}, which is not among the {}",
-                    ["payments", "items"][side]
-                );
-                Error::from(Message::of(MessageKind::InvalidDecision, text).with_rows([row]))
-            })
-        };
-        numbers.iter().map(position).collect()
-    };
-    let (payments, items) = (positions(PAYMENTS, &decision.payments)?, positions(ITEMS, &decision.items)?);
-    Ok(if decision.accept { options.accept(payments, items) } else { options.reject(payments, items) })
-}
-
 fn report(
     result: Reconciliation,
     rows: [&[u64]; 2],
@@ -168,6 +159,9 @@ fn report(
     let matches = result.matches.into_iter().map(|it| Match {
         status: it.status,
         chosen: alternative(it.explanation),
+        written_off: it.written_off,
+        remaining: it.remaining,
+        remaining_item: None,
         alternatives: alternatives(it.alternatives),
     });
     let ambiguous = result.ambiguous.into_iter().map(|it| Ambiguous {
@@ -194,6 +188,7 @@ fn report(
         unmatched_payments: numbered(PAYMENTS, &result.unmatched_payments),
         open_items: numbered(ITEMS, &result.open_items),
         unsearched: numbered(subjects, &result.unsearched),
+        carried: Carried::default(),
         totals: result.totals,
         columns,
         reversed: false,
@@ -204,6 +199,7 @@ fn report(
         notes: Vec::new(),
         amounts,
         outstanding,
-        decisions: Vec::new(),
+        settlements: Vec::new(),
+        payers: Vec::new(),
     }
 }

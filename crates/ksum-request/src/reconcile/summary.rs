@@ -63,15 +63,30 @@ impl Report {
         lines.push(part(sure, self.matched_rows(ITEMS, Status::Confirmed), &confirmed.paid));
         lines.push(part(unsure, self.matched_rows(ITEMS, Status::Suggested), &suggested.paid));
         if !is_ledger {
-            lines.push(part("fees and discounts", None, &self.totals.deductions));
+            lines.push(part(
+                "fees and discounts",
+                None,
+                &(&self.totals.deductions - &self.totals.written_off),
+            ));
         }
-        lines.push(part("open", Some(self.open_items.len()), &self.totals.open));
+        if self.matches.iter().any(|found| !found.written_off.is_zero()) {
+            lines.push(part("written off", None, &self.totals.written_off));
+        }
+        lines.extend(self.rest_of_part_payments(&self.totals.remaining));
+        lines.push(part("open", Some(self.open_items.len()), &(&self.totals.open - &self.totals.remaining)));
         lines
+    }
+
+    /// It has no count, since its rows are among those in a match.
+    fn rest_of_part_payments(&self, amount: &Number) -> Option<SummaryLine> {
+        let has_any = self.matches.iter().any(|found| !found.remaining.is_zero());
+        has_any.then(|| part("part paid, rest", None, amount))
     }
 
     /// What is outstanding in each book, in and out, and how that makes the difference between their totals.
     fn summary_of_books(&self) -> Vec<SummaryLine> {
         let totals = &self.totals;
+        let open = &totals.open - &totals.remaining;
         let sides = [
             (
                 "First file",
@@ -79,7 +94,7 @@ impl Report {
                 [&totals.confirmed.applied, &totals.suggested.applied],
                 &totals.unmatched,
             ),
-            ("Second file", &totals.items, [&totals.confirmed.paid, &totals.suggested.paid], &totals.open),
+            ("Second file", &totals.items, [&totals.confirmed.paid, &totals.suggested.paid], &open),
         ];
         let mut lines = Vec::new();
         for (side, (label, all, [confirmed, suggested], outstanding)) in sides.into_iter().enumerate() {
@@ -88,6 +103,9 @@ impl Report {
             lines.push(part("matched, suggested", self.matched_rows(side, Status::Suggested), suggested));
             if side == ITEMS && !totals.deductions.is_zero() {
                 lines.push(part("written off", None, &totals.deductions));
+            }
+            if side == ITEMS {
+                lines.extend(self.rest_of_part_payments(&totals.remaining));
             }
             let amounts = &self.outstanding[side];
             let out: Vec<&Number> = amounts.iter().filter(|amount| amount.sign() == Sign::Negative).collect();
@@ -98,7 +116,8 @@ impl Report {
         }
         lines.push(total("First less second", None, &(&totals.payments - &totals.items)));
         lines.push(part("only in the first", Some(self.unmatched_payments.len()), &totals.unmatched));
-        lines.push(part("only in the second", Some(self.open_items.len()), &-totals.open.clone()));
+        lines.push(part("only in the second", Some(self.open_items.len()), &-open.clone()));
+        lines.extend(self.rest_of_part_payments(&-totals.remaining.clone()));
         if !totals.deductions.is_zero() {
             lines.push(part("written off", None, &-totals.deductions.clone()));
         }

@@ -2,7 +2,9 @@
 
 use ksum::internal::MessageKind;
 use ksum::{Error, Message, Setting, message};
+use sha2::{Digest, Sha256};
 
+use super::decisions::Kept;
 use super::pair::{ITEMS, PAYMENTS};
 use super::request::ReconcileRequest;
 use crate::read::{Field, ReadRequest, Table};
@@ -31,6 +33,13 @@ impl<'a> TableSource<'a> {
         TableSource { name, content: Content::Records(columns, records) }
     }
 
+    fn sha256(&self) -> Option<String> {
+        match self.content {
+            Content::File(bytes) => Some(sha256(bytes)),
+            Content::Records(..) => None,
+        }
+    }
+
     fn read(&self, request: &ReadRequest) -> Result<Table, Error> {
         match self.content {
             Content::File(bytes) => request.read_table(self.name, bytes),
@@ -42,6 +51,11 @@ impl<'a> TableSource<'a> {
     }
 }
 
+/// In hexadecimal, as `sha256sum` prints it.
+pub(super) fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
 /// The tables of a reconciliation.
 #[derive(Debug)]
 pub struct Tables {
@@ -49,6 +63,10 @@ pub struct Tables {
     pub payments: Option<Table>,
     /// The open items, or the one ledger.
     pub items: Table,
+    /// The digest of each that was read from a file.
+    pub(super) sha256: [Option<String>; 2],
+    /// What an earlier workbook says about their rows.
+    pub(super) kept: Option<Kept>,
 }
 
 impl Tables {
@@ -68,7 +86,8 @@ impl ReconcileRequest {
             && self.read.items.sheet.is_some();
         let Some(second) = second.or(has_two_sheets.then_some(first)) else {
             self.check_one_ledger()?;
-            return Ok(Tables { payments: None, items: first.read(&self.read.items)? });
+            let items = first.read(&self.read.items)?;
+            return Ok(Tables { payments: None, items, sha256: [None, first.sha256()], kept: None });
         };
         let requests = self.share_out([first, second]);
         let payments = first.read(&requests[PAYMENTS])?;
@@ -87,7 +106,7 @@ impl ReconcileRequest {
                 message.with_remedy("name a sheet for each with", Setting::to("sheet", "Payments=Items")),
             ));
         }
-        Ok(Tables { payments: Some(payments), items })
+        Ok(Tables { payments: Some(payments), items, sha256: [first.sha256(), second.sha256()], kept: None })
     }
 
     fn check_one_ledger(&self) -> Result<(), Error> {

@@ -4,5 +4,6 @@ mod decide;
 mod find;
 mod locate;
 mod reconcile;
+mod review;
 mod support;
 mod verify;

@@ -96,6 +96,11 @@ impl Unit {
 pub struct Currency(pub(crate) Unit);
 
 impl Currency {
+    /// The currency that is displayed as `text`.
+    pub fn parse(text: &str) -> Option<Currency> {
+        Unit::parse(text).map(Currency)
+    }
+
     /// Whether both can be the same currency, as `$` and `CAD` can.
     pub fn agrees_with(self, other: Currency) -> bool {
         self.0.agrees_with(other.0)

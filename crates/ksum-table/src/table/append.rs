@@ -27,9 +27,15 @@ impl Table {
     }
 
     /// Adds an entry after the file's last row, and gives its number. `cells` are columns with their
-    /// contents. No filter applies to the entry, and its `amount` is taken as it is.
+    /// contents, and `group` is for [`Table::group_headings`]. No filter applies to the entry, and its `amount` is
+    /// taken as it is.
     #[doc(hidden)]
-    pub fn push_entry(&mut self, amount: Number, cells: &[(usize, Field)]) -> Result<u64, Error> {
+    pub fn push_entry(
+        &mut self,
+        amount: Number,
+        cells: &[(usize, Field)],
+        group: String,
+    ) -> Result<u64, Error> {
         if !matches!(self.amount_list()?, AmountList::Numbers(_)) {
             self.amounts = Ok(AmountList::Numbers(self.amounts()?.to_vec()));
         }
@@ -56,6 +62,7 @@ impl Table {
         }
         if self.grid.row_count() > record && self.records.len() == self.rows.len() {
             self.records.push(record);
+            self.pushed_groups.push(group);
         }
         self.rows.push(row);
         if let Ok(AmountList::Numbers(amounts)) = &mut self.amounts {
