@@ -254,7 +254,7 @@ impl<'a> Cell<'a> {
     }
 
     pub(crate) fn float(self) -> Option<f64> {
-        matches!(self.kind, CellKind::Float(_)).then(|| self.text.parse().ok())?
+        if let CellKind::Float(_) = self.kind { self.text.parse().ok() } else { None }
     }
 
     /// The text as a spreadsheet would show it.

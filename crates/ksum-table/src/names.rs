@@ -128,7 +128,8 @@ pub(crate) fn words(text: &str) -> Vec<String> {
     split
 }
 
-/// 2 for a usual name of a column, 1 for a text that has one in it, or else 0.
+/// How much a text is like a heading: 2 for a usual name of a column, 1 for a text that has one in it,
+/// or else 0.
 pub(crate) fn familiarity(text: &str) -> usize {
     let words = words(text);
     let known = [&AMOUNT, &RIVAL, &BALANCE, &DATE, &IDENTIFIER, &TEXT, &MEASURE]
@@ -145,7 +146,7 @@ pub(crate) fn is_placeholder(text: &str) -> bool {
     is_error || PLACEHOLDER.has(lower.trim_start_matches(['-', '+']))
 }
 
-/// Whether a text could head a column: it is no number, no date and no spoilt or missing number.
+/// Whether a text could head a column: it is no number, no date and no damaged or missing number.
 pub(crate) fn is_label(text: &str) -> bool {
     if is_placeholder(text) || is_amount(text) || is_date(text) {
         return false;

@@ -64,7 +64,8 @@ impl<'a> Array<'a> {
         if big_endian {
             bytes[..width].reverse();
         }
-        let (bits, unused) = (u64::from_le_bytes(bytes), 64 - 8 * width);
+        let bits = u64::from_le_bytes(bytes);
+        let unused = 64 - 8 * width;
         Ok(match (letter, width) {
             (b'f', 8) => Element::Float(f64::from_bits(bits), width),
             (b'f', 4) => Element::Float(f32::from_bits(bits as u32).into(), width),
@@ -96,7 +97,8 @@ pub(crate) fn values(
     reading: FloatReading,
 ) -> Result<(AmountList, Vec<u64>)> {
     let mut array = Array::open(bytes)?;
-    let (rows, columns) = (array.rows, array.columns.unwrap_or(1));
+    let rows = array.rows;
+    let columns = array.columns.unwrap_or(1);
     let count =
         rows.checked_mul(columns).filter(|&count| count <= MAX_CELLS as u64).ok_or_else(too_many_cells)?;
     let column = match wanted {
@@ -115,7 +117,8 @@ pub(crate) fn values(
     // The header's count is trusted only as far as the file's size bears it out.
     let capacity = (if column.is_some() { rows } else { count })
         .min((bytes.len() / array.element.bytes) as u64) as usize;
-    let (mut numbers, mut places) = (Vec::new(), Vec::with_capacity(capacity));
+    let mut numbers = Vec::new();
+    let mut places = Vec::with_capacity(capacity);
     let mut integers = Vec::with_capacity(if are_integers { capacity } else { 0 });
     for row in 1..=rows {
         for position in 0..columns {
@@ -148,7 +151,8 @@ fn read_failure(cause: io::Error) -> ReadError {
 }
 
 fn read_header(source: &mut impl Read) -> io::Result<String> {
-    let (mut start, mut length) = ([0; NPY_MAGIC.len() + 2], [0; 8]);
+    let mut start = [0; NPY_MAGIC.len() + 2];
+    let mut length = [0; 8];
     source.read_exact(&mut start)?;
     let length_bytes = match start[NPY_MAGIC.len()] {
         1 => 2,
@@ -216,14 +220,16 @@ fn transposed(data: &[u8], rows: u64, columns: u64, width: usize) -> Result<Vec<
     if u128::from(rows) * u128::from(columns) > (data.len() / width) as u128 {
         return Err(cut_short());
     }
-    let (rows, columns) = (rows as usize, columns as usize);
+    let rows = rows as usize;
+    let columns = columns as usize;
     let starts = (0..rows).flat_map(|row| (0..columns).map(move |column| (column * rows + row) * width));
     Ok(starts.flat_map(|start| &data[start..start + width]).copied().collect())
 }
 
 /// An IEEE 754 half-precision float: a sign, five bits of exponent and ten of fraction.
 fn half(bits: u16) -> f64 {
-    let (exponent, fraction) = (bits >> 10 & 31, f64::from(bits & 1023));
+    let exponent = bits >> 10 & 31;
+    let fraction = f64::from(bits & 1023);
     let magnitude = match exponent {
         0 => fraction,
         31 if fraction == 0.0 => f64::INFINITY,
@@ -239,8 +245,8 @@ fn shortest_half(float: f64) -> String {
     // The spacing of halves at a value. It and the midpoints between halves are exact in a double, and
     // a decimal of five digits is either one of those midpoints or too far from it to round to it.
     let spacing = |value: f64| f64::from_bits(value.to_bits() & (0x7ff << 52)).max(1.0 / 16_384.0) / 1024.0;
-    let (low, high) =
-        (magnitude - spacing(magnitude.next_down()) / 2.0, magnitude + spacing(magnitude) / 2.0);
+    let low = magnitude - spacing(magnitude.next_down()) / 2.0;
+    let high = magnitude + spacing(magnitude) / 2.0;
     let wins_ties = (magnitude / spacing(magnitude)) % 2.0 == 0.0;
     let reads_back = |text: &String| {
         text.parse().is_ok_and(|value: f64| {

@@ -2,8 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use ksum::internal::MessageKind;
-use ksum::{Message, Setting};
+use ksum::{Message, Setting, message};
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
@@ -175,26 +174,24 @@ impl ReadOptions {
 
     /// Rejects options that make no sense for any file.
     pub(crate) fn check(&self) -> Result<()> {
-        let about = |name, what: &str| {
-            Message::of(MessageKind::BadOption, "").then_setting(Setting::named(name)).then(what)
-        };
-        let with_debit = |name| Message::conflict(Setting::named(name), Setting::named("debit"));
-        let has_two_columns = matches!(self.columns, WantedColumns::DebitAndCredit(..));
-        Err(match () {
-            _ if has_two_columns && self.sign_column.is_some() => with_debit("sign_column"),
-            _ if has_two_columns && self.negative.is_some() => with_debit("negative"),
-            _ if self.negative.as_deref() == Some("") && self.sign_column.is_none() => {
-                about("negative", " is empty")
+        let invalid = |name, what: &str| Err(message!(BadOption, "{} {}", Setting::named(name), what).into());
+        if let WantedColumns::DebitAndCredit(..) = self.columns {
+            for (name, value) in [("sign_column", &self.sign_column), ("negative", &self.negative)] {
+                if value.is_some() {
+                    return Err(Message::conflict(Setting::named(name), Setting::named("debit")).into());
+                }
             }
-            _ if self.rows.as_ref().is_some_and(RangeInclusive::is_empty) => {
-                about("rows", " ends before it starts")
-            }
-            _ if self.round > Some(MAX_ROUNDED_PLACES) => {
-                about("round", &format!(" is past the limit of {MAX_ROUNDED_PLACES} places"))
-            }
-            _ => return Ok(()),
         }
-        .into())
+        if self.negative.as_deref() == Some("") && self.sign_column.is_none() {
+            return invalid("negative", "is empty");
+        }
+        if self.rows.as_ref().is_some_and(RangeInclusive::is_empty) {
+            return invalid("rows", "ends before it starts");
+        }
+        if self.round > Some(MAX_ROUNDED_PLACES) {
+            return invalid("round", &format!("is past the limit of {MAX_ROUNDED_PLACES} places"));
+        }
+        Ok(())
     }
 
     /// Whether any option changes or leaves out numbers after they are read.

@@ -3,8 +3,8 @@
 
 use std::io::Read;
 
-use ksum::internal::{ListStyle, MessageKind, listed, quoted};
-use ksum::{Message, Setting};
+use ksum::internal::{ListStyle, listed, quoted};
+use ksum::{Setting, message};
 
 use crate::amount::AmountList;
 use crate::entries::{self, Entries};
@@ -20,7 +20,7 @@ use crate::workbook::{self, Sheet, Workbook};
 use crate::{npy, text};
 
 /// A file's content before anything is known of its header.
-enum Content {
+enum FileContent {
     Cells(Grid),
     /// The first of several sheets that would do, and the error that lists them.
     UnclearSheet(Grid, ReadError),
@@ -55,12 +55,12 @@ impl ReadOptions {
         let mut provenance = Provenance::of(name);
         let content = self.content(read_whole(source), Purpose::Sum, &mut provenance);
         let entries = match content.map_err(|error| error.in_file(&provenance.name))? {
-            Content::Cells(grid) => {
-                let header = (grid.row_count() > 0).then_some(0);
+            FileContent::Cells(grid) => {
+                let header = first_row_of(&grid);
                 Entries::without_amounts(grid, header, ReadError::new("no column was chosen for the amounts"))
             }
-            Content::UnclearSheet(_, error) => return Err(error.in_file(name)),
-            Content::Array(numbers, rows) => Entries::bare(numbers, rows),
+            FileContent::UnclearSheet(_, error) => return Err(error.in_file(name)),
+            FileContent::Array(numbers, rows) => Entries::bare(numbers, rows),
         };
         Ok(Table::new(provenance, entries, self))
     }
@@ -91,7 +91,7 @@ impl ReadOptions {
                 first_row.saturating_sub(1),
                 names.iter().map(|name| name.as_ref().into()),
             )?;
-            let header = (grid.row_count() > 0).then_some(0);
+            let header = first_row_of(&grid);
             for (record, row) in records.into_iter().zip(first_row..=u64::MAX) {
                 push_fields(&mut grid, row, record)?;
             }
@@ -104,12 +104,12 @@ impl ReadOptions {
     fn table(&self, name: &str, bytes: Result<Vec<u8>>, purpose: Purpose) -> Result<Table, Error> {
         let mut provenance = Provenance::of(name);
         let entries = self.content(bytes, purpose, &mut provenance).and_then(|content| match content {
-            Content::Cells(grid) => Entries::find(grid, self, purpose),
-            Content::UnclearSheet(grid, error) => {
+            FileContent::Cells(grid) => Entries::find(grid, self, purpose),
+            FileContent::UnclearSheet(grid, error) => {
                 let header = entries::find_header(&grid, self);
                 Ok(Entries::without_amounts(grid, header, error))
             }
-            Content::Array(numbers, rows) => Entries::of_list(numbers, rows, self),
+            FileContent::Array(numbers, rows) => Entries::of_list(numbers, rows, self),
         });
         let entries = entries.map_err(|error| error.in_file(&provenance.name))?;
         Ok(Table::new(provenance, entries, self))
@@ -120,25 +120,24 @@ impl ReadOptions {
         bytes: Result<Vec<u8>>,
         purpose: Purpose,
         provenance: &mut Provenance,
-    ) -> Result<Content> {
+    ) -> Result<FileContent> {
         self.check()?;
         let bytes = bytes?;
         match FileFormat::of(&bytes)? {
             FileFormat::Text | FileFormat::Npy if self.sheet.is_some() => {
-                let message =
-                    Message::of(MessageKind::NotAWorkbook, "it is not a workbook, so it has no sheet for ");
-                Err(message.then_setting(Setting::named("sheet")).into())
+                let sheet = Setting::named("sheet");
+                Err(message!(NotAWorkbook, "it is not a workbook, so it has no sheet for {}", sheet).into())
             }
             FileFormat::Text => {
                 let (grid, notes) = text::read(&text::decode(bytes)?, self, purpose)?;
                 provenance.notes = notes;
-                Ok(Content::Cells(grid))
+                Ok(FileContent::Cells(grid))
             }
             FileFormat::Npy => {
                 let default =
                     if purpose == Purpose::Sum { FloatReading::Decimal } else { FloatReading::Binary };
                 let (numbers, rows) = npy::values(&bytes, &self.columns, self.floats.unwrap_or(default))?;
-                Ok(Content::Array(numbers, rows))
+                Ok(FileContent::Array(numbers, rows))
             }
             format => {
                 let Workbook { sheets, names, .. } = workbook::read(&bytes, format, self.sheet.as_deref())?;
@@ -149,10 +148,11 @@ impl ReadOptions {
                 if had_choice && error.is_none() {
                     provenance.name += &format!(", sheet {}", quoted(&sheet.name));
                 }
-                (provenance.sheet, provenance.sheet_names) = (Some(sheet.name), names);
+                provenance.sheet = Some(sheet.name);
+                provenance.sheet_names = names;
                 Ok(match error {
-                    Some(error) => Content::UnclearSheet(sheet.grid, error),
-                    None => Content::Cells(sheet.grid),
+                    Some(error) => FileContent::UnclearSheet(sheet.grid, error),
+                    None => FileContent::Cells(sheet.grid),
                 })
             }
         }
@@ -180,16 +180,22 @@ fn likely_sheets(mut sheets: Vec<Sheet>, columns: &WantedColumns) -> Vec<Sheet> 
 }
 
 fn unclear_sheet(sheets: &[Sheet]) -> Option<ReadError> {
-    (sheets.len() > 1 && entries::may_hold_numbers(&sheets[0].grid)).then(|| {
-        Message::of(MessageKind::UnclearSheet, "several sheets hold numbers; choose one with ")
-            .then_setting(Setting::named("sheet"))
-            .then(format_args!(
-                ": {}",
-                listed(sheets.iter().map(|sheet| quoted(&sheet.name)), ListStyle::Short)
-            ))
-            .with_candidates(sheets.iter().map(|sheet| &sheet.name))
-            .into()
-    })
+    if sheets.len() < 2 || !entries::may_hold_numbers(&sheets[0].grid) {
+        return None;
+    }
+    let names = listed(sheets.iter().map(|sheet| quoted(&sheet.name)), ListStyle::Short);
+    let message = message!(
+        UnclearSheet,
+        "several sheets hold numbers; choose one with {}: {}",
+        Setting::named("sheet"),
+        names
+    );
+    Some(message.with_candidates(sheets.iter().map(|sheet| &sheet.name)).into())
+}
+
+/// The position of the first row, which is the header of a table that a program made.
+fn first_row_of(grid: &Grid) -> Option<usize> {
+    if grid.row_count() > 0 { Some(0) } else { None }
 }
 
 fn push_fields<'a>(grid: &mut Grid, row: u64, fields: impl IntoIterator<Item = Field<'a>>) -> Result<()> {

@@ -82,27 +82,31 @@ impl Table {
     pub(crate) fn new(mut provenance: Provenance, entries: Entries, options: &ReadOptions) -> Table {
         let mut places: Vec<Option<u32>> = entries.used_columns().into_iter().map(Some).collect();
         let Entries { grid, header, records, rows, source, amounts, style, notes } = entries;
-        let amount_place = match source {
-            Some(AmountColumns::Column(place)) => Some(Some(place)),
+        let amount_column = match source {
+            Some(AmountColumns::Column(place)) => places.iter().position(|&other| other == Some(place)),
+            // No one column of the grid holds the amounts, so one is added.
             _ if amounts.is_ok() => {
                 places.push(None);
-                Some(None)
+                Some(places.len() - 1)
             }
             _ => None,
         };
-        let amount_column = places.iter().position(|&place| Some(place) == amount_place);
         let position_of = |place: u32| places.iter().position(|&other| other == Some(place));
         let debit_and_credit = match source {
             Some(AmountColumns::Difference { debit, credit }) => Some([debit, credit].map(position_of)),
             _ => None,
         };
         let body = Body::whole(&grid, header);
-        let name = |&place: &Option<u32>| match place.map(|place| (place, body.name(place))) {
-            Some((_, Some(name))) => name.into_owned(),
-            Some((own, None)) if Some(place) != amount_place => format!("column {}", u64::from(own) + 1),
-            _ => UNNAMED.into(),
-        };
-        let names = places.iter().map(name).collect();
+        let mut names = Vec::new();
+        for (column, &place) in places.iter().enumerate() {
+            names.push(match (place, place.and_then(|place| body.name(place))) {
+                (_, Some(name)) => name.into_owned(),
+                (Some(place), None) if Some(column) != amount_column => {
+                    format!("column {}", u64::from(place) + 1)
+                }
+                _ => UNNAMED.into(),
+            });
+        }
         let columns = places.into_iter().map(|place| Column { place, dates: OnceLock::new() }).collect();
         let notes = provenance.notes.drain(..).chain(notes);
         provenance.notes = notes.map(|note| note.prefixed(format_args!("{}: ", provenance.name))).collect();
@@ -296,7 +300,11 @@ impl Table {
             CellKind::Date => DateReader::with_order(DateOrder::Ymd).field(cell),
             CellKind::Text => {
                 let settle = || {
-                    (self.column_kind(column) == ColumnKind::Dates).then(|| self.date_reader(column).ok())?
+                    if self.column_kind(column) == ColumnKind::Dates {
+                        self.date_reader(column).ok()
+                    } else {
+                        None
+                    }
                 };
                 self.columns[column].dates.get_or_init(settle).and_then(|reader| reader.field(cell))
             }
@@ -322,7 +330,7 @@ impl Table {
     }
 
     fn own_amounts(&self, column: usize) -> Option<&AmountList> {
-        self.amounts.as_ref().ok().filter(|_| self.amount_column == Some(column))
+        if self.amount_column == Some(column) { self.amounts.as_ref().ok() } else { None }
     }
 
     fn cell(&self, row: usize, column: usize) -> Option<Cell<'_>> {

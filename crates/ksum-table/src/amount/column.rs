@@ -1,7 +1,7 @@
 //! What the amounts of a column must agree on: one decimal mark and one unit.
 
 use ksum::internal::{MessageKind, quoted};
-use ksum::{Message, Number, Setting};
+use ksum::{Message, Number, Setting, message};
 
 use super::shortcut::KnownForms;
 use super::unit::Unit;
@@ -78,7 +78,8 @@ impl ColumnReader {
         texts: impl Iterator<Item = (u64, &'a str)>,
         mark_elsewhere: impl FnOnce() -> Option<(DecimalMark, u64)>,
     ) -> Result<()> {
-        let (mut doubtful, mut plain) = (None, None);
+        let mut doubtful = None;
+        let mut plain = None;
         for (row, text) in
             texts.filter(|(_, text)| !text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-'))
         {
@@ -91,7 +92,8 @@ impl ColumnReader {
             match amount.marks {
                 Marks::Either => {}
                 Marks::Only(mark) => {
-                    (self.mark, self.witness) = (mark, Some(row));
+                    self.mark = mark;
+                    self.witness = Some(row);
                     return Ok(());
                 }
                 Marks::Ambiguous(DecimalMark::Point) if is_plain => {
@@ -104,7 +106,8 @@ impl ColumnReader {
         let text = quoted(text);
         let reason = match mark_elsewhere() {
             Some((mark, witness)) => {
-                (self.mark, self.witness) = (mark, Some(witness));
+                self.mark = mark;
+                self.witness = Some(witness);
                 format!(", since row {witness} has a decimal {}", mark.name())
             }
             None if doubtful.is_none() => String::new(),
@@ -150,16 +153,15 @@ impl ColumnReader {
                 .of_kind(MessageKind::NotANumber));
         };
         if !amount.allows(self.mark) {
-            let cause = format!("{} is not a number with a decimal {}, ", quoted(text), self.mark.name());
-            let message = Message::of(MessageKind::MixedDecimalMarks, cause);
-            return Err(ReadError::in_row(
-                row,
-                match self.witness {
-                    Some(witness) => message
-                        .then(format_args!("which {} has; use one decimal mark", self.origin.place(witness))),
-                    None => message.then("as ").then_setting(self.mark.setting()).then(" asks"),
-                },
-            ));
+            let cause = format!("{} is not a number with a decimal {}", quoted(text), self.mark.name());
+            let message = match self.witness {
+                Some(witness) => {
+                    let place = self.origin.place(witness);
+                    message!(MixedDecimalMarks, "{}, which {} has; use one decimal mark", cause, place)
+                }
+                None => message!(MixedDecimalMarks, "{}, as {} asks", cause, self.mark.setting()),
+            };
+            return Err(ReadError::in_row(row, message));
         }
         let value = amount.value(self.mark).map_err(|cause| ReadError::at(row, cause))?;
         self.exponents.spend(amount.digits()).map_err(|cause| ReadError::at(row, cause))?;

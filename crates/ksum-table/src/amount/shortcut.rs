@@ -9,6 +9,7 @@ use super::unit::Unit;
 use super::written::{Amount, DebitOrCredit, fold, is_invisible};
 use crate::options::DecimalMark;
 
+/// Each amount is compared with every form, so there are few. It is a guess.
 const MAX_FORMS: usize = 8;
 /// So many digits fit an `i64`.
 const MAX_DIGITS: usize = 18;
@@ -42,10 +43,9 @@ impl KnownForms {
             && !after.starts_with(|next: char| matches!(fold(next), '.' | ',') || is_invisible(next))
             && amount.unit != Some(Unit::Percent);
         if is_plain && self.0.len() < MAX_FORMS {
-            let (before, after) = (before.into(), after.into());
             self.0.push(Form {
-                before,
-                after,
+                before: before.into(),
+                after: after.into(),
                 is_negative: amount.negative,
                 unit: amount.unit,
                 side: amount.side,
@@ -78,11 +78,18 @@ fn split(text: &str) -> Option<(&str, &str, &str)> {
 /// Reads digits in one run or in groups of three, with or without decimals. `text` starts and ends with a digit.
 fn grouped_decimal(text: &str, mark: DecimalMark, is_negative: bool) -> Option<Number> {
     let (decimal, grouping) = if mark == DecimalMark::Point { ('.', ',') } else { (',', '.') };
-    let (mut value, mut count, mut run) = (0i64, 0, 0);
-    let (mut separator, mut in_fraction) = (None, false);
+    let mut value = 0i64;
+    let mut count = 0;
+    let mut run = 0;
+    let mut separator = None;
+    let mut in_fraction = false;
     for character in text.chars() {
-        if let Some(digit) = character.to_digit(10).filter(|_| count < MAX_DIGITS) {
-            (value, count, run) = (value * 10 + i64::from(digit), count + 1, run + 1);
+        if let Some(digit) = character.to_digit(10)
+            && count < MAX_DIGITS
+        {
+            value = value * 10 + i64::from(digit);
+            count += 1;
+            run += 1;
             continue;
         }
         let groups = character == grouping || matches!(character, ' ' | '\'' | '\u{a0}' | '\u{202f}');
@@ -94,12 +101,16 @@ fn grouped_decimal(text: &str, mark: DecimalMark, is_negative: bool) -> Option<N
         if !fits {
             return None;
         }
-        (in_fraction, run) = (character == decimal, 0);
+        in_fraction = character == decimal;
+        run = 0;
         separator = Some(character);
     }
     let value = if is_negative { -value } else { value };
-    match () {
-        _ if in_fraction => Some(Number::decimal(value, run)),
-        _ => (separator.is_none() || run == 3).then(|| value.into()),
+    if in_fraction {
+        Some(Number::decimal(value, run))
+    } else if separator.is_none() || run == 3 {
+        Some(value.into())
+    } else {
+        None
     }
 }

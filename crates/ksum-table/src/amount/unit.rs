@@ -77,7 +77,7 @@ impl Unit {
     pub(crate) fn usual_mark(self) -> Option<DecimalMark> {
         let is_among = |codes: &str| codes.split(' ').any(|code| self.meanings().starts_with(code));
         let has_point = is_among("USD GBP CAD AUD NZD SGD HKD JPY CNY KRW INR") || self.has_three_places();
-        has_point.then_some(DecimalMark::Point)
+        if has_point { Some(DecimalMark::Point) } else { None }
     }
 
     /// The codes that it can stand for, with spaces between them.

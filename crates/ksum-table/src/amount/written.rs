@@ -43,8 +43,10 @@ impl DebitOrCredit {
         // `dB` is the decibel.
         if is("DR") || (is("DB") && word != "dB") {
             Some(DebitOrCredit::Debit)
+        } else if is("CR") {
+            Some(DebitOrCredit::Credit)
         } else {
-            is("CR").then_some(DebitOrCredit::Credit)
+            None
         }
     }
 }
@@ -73,7 +75,8 @@ impl<'a> Amount<'a> {
             _ => (None, after),
         };
         let marks = match no_cents {
-            Some(mark) => is_whole_part(digits, mark).then_some(Marks::Only(mark))?,
+            Some(mark) if is_whole_part(digits, mark) => Marks::Only(mark),
+            Some(_) => return None,
             None => marks_of(digits)?,
         };
         let (negative, unit, side) = sign_and_unit(before, after)?;
@@ -224,7 +227,8 @@ fn is_whole_part(whole: &str, mark: DecimalMark) -> bool {
     }
     let in_groups_of = |size: usize| {
         let mut groups = whole.split(separator);
-        let (first, last) = (groups.next().unwrap_or(""), groups.next_back().unwrap_or(""));
+        let first = groups.next().unwrap_or("");
+        let last = groups.next_back().unwrap_or("");
         is_digits(first)
             && first.len() <= size
             && is_digits(last)
@@ -236,7 +240,9 @@ fn is_whole_part(whole: &str, mark: DecimalMark) -> bool {
 
 /// Whether the words around some digits make them negative, their unit and their side. Two signs are no amount.
 fn sign_and_unit(before: &str, after: &str) -> Option<(bool, Option<Unit>, Option<DebitOrCredit>)> {
-    let (mut negative, mut unit, mut marked_side) = (None, None::<Unit>, None);
+    let mut negative = None;
+    let mut unit = None::<Unit>;
+    let mut marked_side = None;
     if matches!((before, after), ("" | "-", "")) {
         return Some((before == "-", None, None));
     }

@@ -54,7 +54,7 @@ impl Date {
     }
 
     fn checked(date: NaiveDate) -> Option<Date> {
-        (1..=9999).contains(&date.year()).then_some(Date(date))
+        if (1..=9999).contains(&date.year()) { Some(Date(date)) } else { None }
     }
 }
 

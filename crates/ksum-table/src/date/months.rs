@@ -24,7 +24,7 @@ pub(super) fn month_named(word: &str) -> Option<u32> {
         (1..).zip(MONTHS).filter(|(_, names)| names.split(' ').any(|name| name.starts_with(word)));
     let (month, _) = named.next()?;
     // The French `jui` could be June or July.
-    named.next().is_none().then_some(month)
+    if named.next().is_none() { Some(month) } else { None }
 }
 
 /// Whether a word in lower case may stand in a date and say nothing: a weekday, the `de` of `5 de mayo`,

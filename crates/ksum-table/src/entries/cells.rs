@@ -13,7 +13,7 @@ use crate::grid::{Cell, CellKind};
 use crate::names::{DATE, IDENTIFIER, words};
 use crate::options::{DecimalMark, FloatReading, ReadOptions};
 
-/// The rest of the file is searched for a decimal mark in this many cells.
+/// The rest of the file is searched for a decimal mark in this many cells. It is a guess.
 const WITNESS_CELLS: usize = 20_000;
 
 #[derive(Clone)]
@@ -128,7 +128,10 @@ impl CellReader {
         self.amounts.read(row, text).map_err(|error| {
             let amount = text.trim_end_matches(char::is_alphabetic);
             let mark = &text[amount.len()..];
-            let remedy = match side_of(mark).filter(|_| is_amount(amount) && !is_amount(text)) {
+            if !is_amount(amount) || is_amount(text) {
+                return error;
+            }
+            let remedy = match side_of(mark) {
                 Some(DebitOrCredit::Debit) => Setting::to("negative", mark),
                 Some(DebitOrCredit::Credit) => Setting::named("negative"),
                 None => return error,
@@ -157,13 +160,14 @@ fn mark_of_file(body: &Body) -> Option<(DecimalMark, u64)> {
                 Some(header) if row.index < header.index => {
                     cell.text.split_whitespace().find_map(mark_of_money)
                 }
-                _ => mark_of_money(cell.text).filter(|_| ignored.binary_search(&cell.column).is_err()),
+                _ if ignored.binary_search(&cell.column).is_ok() => None,
+                _ => mark_of_money(cell.text),
             };
             Some((mark?, row.number()))
         },
     );
     let first = witnesses.next()?;
-    witnesses.all(|(mark, _)| mark == first.0).then_some(first)
+    if witnesses.all(|(mark, _)| mark == first.0) { Some(first) } else { None }
 }
 
 /// The mark of an amount with two decimals. Rates, versions and lists such as `1,2` prove nothing.

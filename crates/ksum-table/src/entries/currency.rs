@@ -24,7 +24,11 @@ pub(super) fn column_for(body: &Body, amounts: u32) -> Option<u32> {
         let has_units =
             || body.rows().any(|row| row.cell(cell.column).is_some_and(|cell| !has_digit(cell.text)));
         let fits = is_currency && words.iter().all(|word| own_words.contains(word)) && has_units();
-        fits.then_some((words.len(), std::cmp::Reverse(cell.column.abs_diff(amounts)), cell.column))
+        if fits {
+            Some((words.len(), std::cmp::Reverse(cell.column.abs_diff(amounts)), cell.column))
+        } else {
+            None
+        }
     };
     let named = body.header.and_then(|header| header.cells().filter_map(fit).max());
     named.map(|(.., column)| column).or_else(|| only_column_of_currencies(body, amounts))
@@ -35,7 +39,7 @@ fn only_column_of_currencies(body: &Body, amounts: u32) -> Option<u32> {
     let is_currency = |cell: &Cell| Unit::parse(cell.text).is_some_and(|unit| unit != Unit::Percent);
     let rows = || body.rows().filter(|row| row.cell(amounts).is_some_and(Cell::is_number));
     let mut columns = rows().next()?.cells().filter(is_currency).map(|cell| cell.column);
-    let column = columns.next().filter(|_| columns.next().is_none())?;
+    let (Some(column), None) = (columns.next(), columns.next()) else { return None };
     let mut qualifiers = words(&body.name(column).unwrap_or_default());
     qualifiers.retain(|word| !CURRENCY.has(word));
     let is_its_own = |name: Cell| {
@@ -46,5 +50,6 @@ fn only_column_of_currencies(body: &Body, amounts: u32) -> Option<u32> {
     };
     let is_tied =
         FOREIGN.has_any(&qualifiers) || body.header.is_some_and(|header| header.cells().any(is_its_own));
-    (!is_tied && rows().filter_map(|row| row.cell(column)).all(|cell| is_currency(&cell))).then_some(column)
+    let has_only_currencies = || rows().filter_map(|row| row.cell(column)).all(|cell| is_currency(&cell));
+    if !is_tied && has_only_currencies() { Some(column) } else { None }
 }

@@ -232,7 +232,8 @@ fn notes_on_empty_cells(
     source: AmountColumns,
     mut empty: Vec<u64>,
 ) -> impl Iterator<Item = Message> {
-    let (columns, first_row) = (source.list(), body.header.map_or(0, |header| header.number() + 1));
+    let columns = source.list();
+    let first_row = body.header.map_or(0, |header| header.number() + 1);
     let is_amount =
         |&&(row, column): &&(u64, u32)| row >= first_row && columns.contains(&column) && body.includes(row);
     let mut covered: Vec<u64> = body.grid.covered.iter().filter(is_amount).map(|&(row, _)| row).collect();

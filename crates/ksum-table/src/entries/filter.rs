@@ -5,8 +5,8 @@
 
 use std::cmp::Ordering;
 
-use ksum::internal::{ListStyle, MessageKind, listed, quoted};
-use ksum::{Message, Number, Setting};
+use ksum::internal::{ListStyle, listed, quoted};
+use ksum::{Number, Setting, message};
 
 use super::amount_columns::AmountColumns;
 use super::body::{Body, UNNAMED};
@@ -87,16 +87,15 @@ impl Filter {
     pub(super) fn nothing_passes(&self, body: &Body) -> ReadError {
         /// So many cells are searched for different values.
         const SAMPLE_CELLS: usize = 10_000;
-        let message =
-            Message::of(MessageKind::NoRows, "no row passes ").then_setting(Setting::named("where"));
-        let never_passes = |test: &Test| match &test.operand {
-            Operand::Text(column, text) => {
-                (!body.rows().any(|row| test.operator.holds_for_text(row.cell(*column), text)))
-                    .then_some(*column)
-            }
-            _ => None,
+        let setting = Setting::named("where");
+        let never_passes = |test: &Test| {
+            let Operand::Text(column, text) = &test.operand else { return None };
+            let passes = body.rows().any(|row| test.operator.holds_for_text(row.cell(*column), text));
+            if passes { None } else { Some(*column) }
         };
-        let Some(column) = self.tests.iter().find_map(never_passes) else { return message.into() };
+        let Some(column) = self.tests.iter().find_map(never_passes) else {
+            return message!(NoRows, "no row passes {}", setting).into();
+        };
         let mut values: Vec<_> =
             body.cells(column).take(SAMPLE_CELLS).map(|(_, cell)| cell.shown()).collect();
         values.sort_unstable();
@@ -106,8 +105,7 @@ impl Filter {
         } else {
             listed(values.iter().map(|value| quoted(value)), ListStyle::Short)
         };
-        message
-            .then(format_args!("; column {} holds {held}", body.describe(column)))
+        message!(NoRows, "no row passes {}; column {} holds {}", setting, body.describe(column), held)
             .with_candidates(values)
             .into()
     }
@@ -116,10 +114,7 @@ impl Filter {
 impl Test {
     fn parse(text: &str, body: &Body, source: AmountColumns, options: &ReadOptions) -> Result<Test> {
         let refuse = |cause: &dyn std::fmt::Display| -> ReadError {
-            Message::of(MessageKind::BadFilter, "")
-                .then_setting(Setting::to("where", text))
-                .then(format_args!(": {cause}"))
-                .into()
+            message!(BadFilter, "{}: {}", Setting::to("where", text), cause.to_string()).into()
         };
         // A column's name may itself hold an operator, as in `>90 days`. So each split is tried in turn.
         let mut splits = text.char_indices().skip(1).filter_map(|(at, _)| {

@@ -132,7 +132,8 @@ impl Entries {
 
     /// The columns of the grid in which the header or an entry has a cell.
     pub(crate) fn used_columns(&self) -> Vec<u32> {
-        let (mut is_used, mut count) = (Vec::new(), 0);
+        let mut is_used = Vec::new();
+        let mut count = 0;
         for row in self.header.iter().chain(&self.records).map(|&index| self.grid.row(index)) {
             // While the used columns have no gaps, only a wider row can add one.
             if count == is_used.len() && row.width() as usize <= count {
@@ -143,7 +144,7 @@ impl Entries {
                 count += usize::from(!std::mem::replace(&mut is_used[column], true));
             }
         }
-        (0..).zip(is_used).filter_map(|(column, is_used)| is_used.then_some(column)).collect()
+        (0..is_used.len() as u32).filter(|&column| is_used[column as usize]).collect()
     }
 }
 
@@ -154,9 +155,16 @@ pub(crate) fn may_hold_numbers(grid: &Grid) -> bool {
 /// Values may run across: in a sheet with one row, or as a point's coordinates under their names.
 fn lone_row_of_numbers<'a>(body: &Body<'a>, options: &ReadOptions, purpose: Purpose) -> Option<Row<'a>> {
     let mut rows = body.all_rows();
-    let row = rows.next().filter(|_| rows.next().is_none() && options.columns == WantedColumns::Automatic)?;
+    let row = rows.next()?;
+    if rows.next().is_some() || options.columns != WantedColumns::Automatic {
+        return None;
+    }
     let is_across = row.cells().len() > 1 && (body.header.is_none() || purpose == Purpose::Point);
-    (is_across && (purpose == Purpose::Point || row.cells().all(Cell::is_number))).then_some(row)
+    if is_across && (purpose == Purpose::Point || row.cells().all(Cell::is_number)) {
+        Some(row)
+    } else {
+        None
+    }
 }
 
 /// Titles are skipped in silence, unless they could be taken for data.

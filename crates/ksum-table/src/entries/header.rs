@@ -9,13 +9,14 @@ use crate::options::{ReadOptions, WantedColumns};
 
 /// A header is looked for among this many rows that are not empty.
 const SEARCHED_ROWS: usize = 100;
-/// A table with at most this many rows of numbers may be only a summary of a longer one.
+/// A table with at most this many rows of numbers may be only a summary of a longer one. It is a guess.
 const SUMMARY_ROWS: usize = 3;
 
 /// How well a row would do as the header.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 struct Rank {
     has_wanted_name: bool,
+    /// Two for each cell, and up to two more for a familiar name.
     points: usize,
     names_amount: bool,
 }
@@ -44,6 +45,7 @@ fn header_above(grid: &Grid, row: u64) -> Option<Row<'_>> {
 
 fn first_header<'a>(grid: &'a Grid, columns: &WantedColumns) -> Option<Row<'a>> {
     let wanted = columns.wanted();
+    // The best header so far.
     let mut best: Option<(Row, Rank)> = None;
     // The most cells in a row with a number so far.
     let mut data_width = 0;
@@ -63,7 +65,8 @@ fn first_header<'a>(grid: &'a Grid, columns: &WantedColumns) -> Option<Row<'a>> 
             None => true,
         };
         if replaces {
-            (best, data_width) = (Some((row, rank)), 0);
+            best = Some((row, rank));
+            data_width = 0;
         }
     }
     best.map(|(row, _)| row)

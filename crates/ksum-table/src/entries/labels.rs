@@ -48,7 +48,7 @@ static CLOSING: Vocabulary = Vocabulary::new(
 static LATEST: Vocabulary = Vocabulary::new("final new current available atual actual aktueller disponible");
 /// A balance that is carried over, with no word for balance.
 static CARRIED: Vocabulary = Vocabulary::new("forward saldovortrag vortrag anfangsbestand endbestand 繰越");
-/// Longer texts are descriptions.
+/// Longer texts are descriptions. The limit is a guess.
 const MAX_LABEL_BYTES: usize = 80;
 
 /// In rising order of how surely the row is no entry of its own.
@@ -111,7 +111,8 @@ static KEYWORDS: LazyLock<AhoCorasick> = LazyLock::new(|| {
 /// From column `end` on, a label with a number of its own is part of a box beside the table.
 pub(super) fn of_row(row: Row<'_>, end: u32) -> Option<(Label, Cell<'_>)> {
     // The dates and numbers at the ends of a row need not be searched.
-    let (text, may_be_letter) = (row.joined_text().as_bytes(), |byte: &u8| *byte >= b'A');
+    let text = row.joined_text().as_bytes();
+    let may_be_letter = |byte: &u8| *byte >= b'A';
     if !KEYWORDS.is_match(&text[text.iter().position(may_be_letter)?..=text.iter().rposition(may_be_letter)?])
     {
         return None;
@@ -131,7 +132,8 @@ pub(super) fn of_row(row: Row<'_>, end: u32) -> Option<(Label, Cell<'_>)> {
 /// Whether a keyword ends a word of the text, as `sum` does not in `consumer`.
 fn has_keyword(text: &str) -> bool {
     KEYWORDS.find_overlapping_iter(text).any(|found| {
-        let (before, after) = (text[..found.start()].bytes().next_back(), text[found.end()..].bytes().next());
+        let before = text[..found.start()].bytes().next_back();
+        let after = text[found.end()..].bytes().next();
         let is_lower = |byte: Option<u8>| byte.is_some_and(|byte| byte.is_ascii_lowercase());
         // Only long keywords end compound words, and `count` is not one of them.
         let may_be_tail = found.len() >= 5 && !text[found.range()].eq_ignore_ascii_case("count");
@@ -141,40 +143,54 @@ fn has_keyword(text: &str) -> bool {
 
 fn of_text(text: &str) -> Option<Label> {
     let words = words(text);
-    let only = |lists: &[&Vocabulary]| {
-        words.iter().all(|word| {
-            lists.iter().any(|list| list.has(word))
-                || is_digits(word)
-                || Unit::parse(&word.to_uppercase()).is_some()
-        })
-    };
     if let Some(at) = words.iter().position(|word| TOTAL.has(word) || SUBTOTAL.has(word)) {
-        return Some(match () {
-            _ if SUBTOTAL.has(&words[at]) || (at > 0 && PARTIAL.has(&words[at - 1])) => Label::Subtotal,
-            _ if only(&[&TOTAL, &SUBTOTAL, &TURNOVER, &FILLER, &RIVAL]) => Label::Total,
-            _ => Label::PossibleTotal,
-        });
+        Some(kind_of_total(&words, at))
+    } else if BALANCE.has_any(&words) || CARRIED.has_any(&words) {
+        kind_of_balance(&words)
+    } else if TURNOVER.has_any(&words) && has_only(&words, &[&TURNOVER, &FILLER, &RIVAL]) {
+        Some(Label::Turnover)
+    } else if words == ["amount", "due"] {
+        Some(Label::Balance)
+    } else if words.len() == 1 && STATISTIC.has_any(&words) {
+        Some(Label::Statistic)
+    } else {
+        None
     }
-    if BALANCE.has_any(&words) || CARRIED.has_any(&words) {
-        let is_english = words.iter().any(|word| word == "balance" || word == "bal");
-        let is_closing =
-            CLOSING.has_any(&words) || words == ["endbestand"] || (LATEST.has_any(&words) && !is_english);
-        return match () {
-            _ if !only(&[&BALANCE, &CARRIED, &OPENING, &CLOSING, &LATEST, &AS_OF, &FILLER]) => {
-                BALANCE.has_any(&words).then_some(Label::PossibleBalance)
-            }
-            _ if words == ["forward"] => None,
-            _ if is_closing => Some(Label::ClosingBalance),
-            _ if OPENING.has_any(&words) || CARRIED.has_any(&words) => Some(Label::OpeningBalance),
-            _ => Some(Label::Balance),
-        };
+}
+
+/// The word for a total is at this position.
+fn kind_of_total(words: &[String], at: usize) -> Label {
+    if SUBTOTAL.has(&words[at]) || (at > 0 && PARTIAL.has(&words[at - 1])) {
+        Label::Subtotal
+    } else if has_only(words, &[&TOTAL, &SUBTOTAL, &TURNOVER, &FILLER, &RIVAL]) {
+        Label::Total
+    } else {
+        Label::PossibleTotal
     }
-    match &words[..] {
-        _ if TURNOVER.has_any(&words) && only(&[&TURNOVER, &FILLER, &RIVAL]) => Some(Label::Turnover),
-        _ if words == ["amount", "due"] => Some(Label::Balance),
-        [word] if STATISTIC.has(word) => Some(Label::Statistic),
-        _ => None,
+}
+
+fn kind_of_balance(words: &[String]) -> Option<Label> {
+    let is_english = words.iter().any(|word| word == "balance" || word == "bal");
+    if !has_only(words, &[&BALANCE, &CARRIED, &OPENING, &CLOSING, &LATEST, &AS_OF, &FILLER]) {
+        if BALANCE.has_any(words) { Some(Label::PossibleBalance) } else { None }
+    } else if words == ["forward"] {
+        None
+    } else if CLOSING.has_any(words) || words == ["endbestand"] || (LATEST.has_any(words) && !is_english) {
+        Some(Label::ClosingBalance)
+    } else if OPENING.has_any(words) || CARRIED.has_any(words) {
+        Some(Label::OpeningBalance)
+    } else {
+        Some(Label::Balance)
     }
+}
+
+/// Whether each word is in one of the lists, or is a number or a currency.
+fn has_only(words: &[String], lists: &[&Vocabulary]) -> bool {
+    words.iter().all(|word| {
+        lists.iter().any(|list| list.has(word))
+            || is_digits(word)
+            || Unit::parse(&word.to_uppercase()).is_some()
+    })
 }
 
 /// Whether a label is that of a group: `Total for March`, or `Acme total` under a row of `Acme`.

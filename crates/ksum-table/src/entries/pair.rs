@@ -11,7 +11,7 @@ use super::numeric::{MAX_COMPARED_COLUMNS, NumericColumn};
 use super::profile::{Role, heading};
 use super::sample::{ColumnSample, first_rows};
 use crate::amount::DebitOrCredit;
-use crate::grid::Row;
+use crate::grid::{Cell, Row};
 use crate::headings::side_of_heading;
 use crate::names::{BALANCE, FOREIGN, IDENTIFIER, PART};
 
@@ -67,8 +67,13 @@ pub(super) fn examine(body: &Body, columns: &[NumericColumn], by_name: Option<u3
     pairs.retain(|pair| Some(pair.explained) == most_explained);
     let Some(pair) = pairs.first() else { return PairFinding::Irrelevant };
 
-    let (debit, credit) = (pair.debit, pair.credit);
-    let is_lone_side = |side: u32, other: u32| by_name == Some(side) && body.cells(other).next().is_none();
+    let debit = pair.debit;
+    let credit = pair.credit;
+    // A side that stands alone is read as it is written, like any single column.
+    let is_lone_side = |side: u32, other: u32| {
+        let has_amount = |(_, cell): (u64, Cell)| cell.text.contains(|it| matches!(it, '1'..='9'));
+        by_name == Some(side) && !body.cells(other).any(has_amount)
+    };
     if is_lone_side(debit, credit) || is_lone_side(credit, debit) {
         return PairFinding::Irrelevant;
     }
@@ -79,7 +84,7 @@ pub(super) fn examine(body: &Body, columns: &[NumericColumn], by_name: Option<u3
             continue;
         }
         let explained = count_explained(&balances, &ColumnSample::of(&sampled.rows, other.column));
-        let sample = ColumnSample::of(&sampled.entries, other.column);
+        let sample = pair.without_details(ColumnSample::of(&sampled.entries, other.column));
         match pair.weigh_against(other, &sample, explained) {
             Winner::Pair => {}
             Winner::Either if by_name != Some(other.column) => {}
@@ -98,7 +103,7 @@ fn named_pairs(body: &Body) -> Vec<[u32; 2]> {
     let of_side = |wanted: DebitOrCredit| -> Vec<(u32, Vec<&str>)> {
         let named = headings.iter().filter_map(|(column, words)| {
             let (side, other_words) = side_of_heading(words)?;
-            (side == wanted && body.may_hold_amounts(*column)).then_some((*column, other_words))
+            if side == wanted && body.may_hold_amounts(*column) { Some((*column, other_words)) } else { None }
         });
         named.take(MAX_COLUMNS_OF_A_SIDE).collect()
     };
@@ -188,8 +193,23 @@ impl Pair {
         !is_mostly_negative(&self.credits) && (are_all_negative || !is_mostly_negative(&self.debits))
     }
 
+    /// Empties the cells of a column that only split up the pair's amount in the row above them, as the
+    /// payments of a batch do.
+    fn without_details(&self, mut sample: ColumnSample) -> ColumnSample {
+        let rows = sample.0.len();
+        for row in 0..rows {
+            let Some(total) = self.net.nonzero(row) else { continue };
+            let end = (row + 1..rows).find(|&next| self.net.nonzero(next).is_some()).unwrap_or(rows);
+            let details = &mut sample.0[row + 1..end];
+            if details.iter().flatten().sum::<Number>().abs() == total.abs() {
+                details.fill(None);
+            }
+        }
+        sample
+    }
+
     /// The rules, with the strongest evidence first. The column has this `sample` of the entries, and
-    /// explains so many changes of a running balance.
+    /// explains so many changes of a running balance. The shares, such as a half, are guesses.
     fn weigh_against(&self, column: &NumericColumn, sample: &ColumnSample, explained: usize) -> Winner {
         let own_rows = self.net.count_nonzero();
         let other_rows = sample.count_nonzero();
@@ -222,10 +242,12 @@ impl Pair {
             return if 2 * shared_rows > own_rows { Winner::Column } else { Winner::Unknown };
         }
         if !is_named_amount {
-            return Winner::Pair;
+            // One that takes turns with the pair may be a third side, such as charges.
+            let is_third_side = shared_rows == 0 && other_rows > 1 && 4 * other_rows > own_rows;
+            return if is_third_side { Winner::Unknown } else { Winner::Pair };
         }
         if other_rows > shared_rows {
-            // It has rows that the pair lacks: pending payments, or the details of a batch.
+            // It has rows that the pair lacks, such as pending payments.
             return Winner::Unknown;
         }
         if other_rows < own_rows || FOREIGN.has_any(&column.name) || (is_mostly_alike && lacks_signs) {

@@ -8,7 +8,8 @@ use crate::names::{
     AMOUNT, BALANCE, DATE, IDENTIFIER, PART, RIVAL, familiarity, is_date, is_placeholder, words,
 };
 
-/// A column is judged by this many of its first cells, and after those by one row in `SAMPLE_STEP`.
+/// A column is judged by this many of its first cells, and after those by one row in `SAMPLE_STEP`. The
+/// count is a guess, and the step is a prime, so that it does not keep time with the pages of a report.
 const SAMPLE_CELLS: usize = 1000;
 const SAMPLE_STEP: usize = 251;
 
@@ -50,7 +51,7 @@ struct Profile {
     numbers: usize,
     dates: usize,
     /// Cells that are no numbers but might be meant as such.
-    spoilt: usize,
+    damaged_numbers: usize,
     /// Cells such as `n/a`.
     missing: usize,
     /// Numbers that are nothing but digits.
@@ -140,7 +141,7 @@ impl Profile {
             (CellKind::Text | CellKind::Exact, Some(amount)) => amount.unit,
             (kind, _) if kind == CellKind::Date || is_date(cell.text) => return self.dates += 1,
             (kind, _) => {
-                self.spoilt += usize::from(kind != CellKind::Text || has_digit(cell.text));
+                self.damaged_numbers += usize::from(kind != CellKind::Text || has_digit(cell.text));
                 self.missing += usize::from(is_placeholder(cell.text));
                 // A formula with no value would have been a number.
                 self.numbers += usize::from(kind == CellKind::Uncomputed);
@@ -170,32 +171,39 @@ impl Profile {
         let is_named_amount = AMOUNT.has_any(name) && !PART.has_any(name);
         let all_integers = self.integers == self.numbers;
         let is_date = DATE.has_any(name) && (all_integers || !is_named_amount);
-        let is_meant = (is_named_amount || RIVAL.has_any(name)) && !is_date && self.numbers + self.spoilt > 0;
-        if !is_meant && (self.numbers == 0 || 2 * (self.numbers + self.missing) < self.cells) {
+        let is_meant_as_amount =
+            (is_named_amount || RIVAL.has_any(name)) && !is_date && self.numbers + self.damaged_numbers > 0;
+        if !is_meant_as_amount && (self.numbers == 0 || 2 * (self.numbers + self.missing) < self.cells) {
             return None;
         }
         let is_id =
             IDENTIFIER.has_any(name) || (name.len() > 1 && name.last().is_some_and(|last| last == "number"));
         let is_counter = self.numbers > 2 && all_integers && !self.skips;
-        Some(match () {
-            _ if is_date => Role::Identifier,
-            _ if BALANCE.has_any(name) => Role::Balance,
-            _ if is_named_amount => Role::Amount,
-            _ if RIVAL.has_any(name) => Role::Rival,
-            _ if all_integers
-                && (is_id || 2 * (self.padded + self.packed_dates + self.packed_times) > self.numbers) =>
-            {
-                Role::Identifier
-            }
-            _ if is_counter || self.percentages == self.numbers => Role::Unlikely,
-            _ => Role::Other,
-        })
+        let is_mostly_codes = 2 * (self.padded + self.packed_dates + self.packed_times) > self.numbers;
+        let role = if is_date {
+            Role::Identifier
+        } else if BALANCE.has_any(name) {
+            Role::Balance
+        } else if is_named_amount {
+            Role::Amount
+        } else if RIVAL.has_any(name) {
+            Role::Rival
+        } else if all_integers && (is_id || is_mostly_codes) {
+            Role::Identifier
+        } else if is_counter || self.percentages == self.numbers {
+            Role::Unlikely
+        } else {
+            Role::Other
+        };
+        Some(role)
     }
 }
 
 /// `20240131`
 fn is_packed_date(integer: u64) -> bool {
-    let (year, month, day) = (integer / 10_000, integer / 100 % 100, integer % 100);
+    let year = integer / 10_000;
+    let month = integer / 100 % 100;
+    let day = integer % 100;
     (1900..=2100).contains(&year) && (1..=12).contains(&month) && (1..=31).contains(&day)
 }
 

@@ -45,7 +45,7 @@ fn check_spilt_numbers(body: &Body, column: u32, delimiter: char) -> Result<()> 
     let (Some(header), Some(name)) = (body.header, body.name(column + 1)) else { return Ok(()) };
     let joined = |row: Row| {
         let joined = format!("{}{delimiter}{}", row.cell(column)?.text, row.cell(column + 1)?.text);
-        is_amount(&joined).then_some(joined)
+        if is_amount(&joined) { Some(joined) } else { None }
     };
     let is_named_text = TEXT.has_any(&words(&name));
     // A program writes every cell, so only a table with short rows can hide a spill among other texts.

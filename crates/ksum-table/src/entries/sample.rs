@@ -65,5 +65,5 @@ fn guess_number(cell: Cell) -> Option<Number> {
     };
     let is_money = matches!(number.notation(), Notation::Decimal(..=MAX_PLACES))
         && number.to_f64().abs() < 10f64.powi(MAX_NUMBER_BYTES as i32);
-    is_money.then_some(number)
+    if is_money { Some(number) } else { None }
 }

@@ -11,9 +11,9 @@ use crate::date::WrittenDate;
 use crate::grid::{Cell, CellKind, Row};
 use crate::names::is_date;
 
-/// The entries' shape is learnt from this many rows.
+/// The entries' shape is learnt from this many rows. It is a guess.
 const SAMPLE_ROWS: usize = 200;
-/// This many rows at the end, and no more, may be the totals that close a table.
+/// This many rows at the end, and no more, may be the totals that close a table. It is a guess.
 pub(super) const CLOSING_ROWS: usize = 12;
 
 pub(super) struct Shape {
@@ -93,7 +93,7 @@ fn date_column(rows: &[Row], source: AmountColumns) -> Option<u32> {
         .collect();
     columns.sort_unstable();
     let fullest = columns.chunk_by(|left, right| left == right).rev().max_by_key(|same| same.len())?;
-    (2 * fullest.len() >= rows.len()).then_some(fullest[0])
+    if 2 * fullest.len() >= rows.len() { Some(fullest[0]) } else { None }
 }
 
 fn holds_date(cell: Cell) -> bool {

@@ -36,8 +36,10 @@ pub(super) fn side_of(mark: &str) -> Option<DebitOrCredit> {
     let mark = normalised(mark);
     if DEBIT.has(&mark) {
         Some(DebitOrCredit::Debit)
+    } else if CREDIT.has(&mark) {
+        Some(DebitOrCredit::Credit)
     } else {
-        CREDIT.has(&mark).then_some(DebitOrCredit::Credit)
+        None
     }
 }
 
@@ -55,7 +57,7 @@ pub(super) fn split_mark<'a>(text: &'a str, negative: &str) -> Option<(&'a str, 
         text.split_at(text.trim_end_matches(|last: char| last.is_alphabetic() || "*.".contains(last)).len());
     let is_negative = normalised(mark) == normalised(negative);
     let is_mark = is_negative || side_of(mark).is_some() || mark.chars().count() == 1;
-    (is_mark && is_amount(amount)).then_some((amount, is_negative))
+    if is_mark && is_amount(amount) { Some((amount, is_negative)) } else { None }
 }
 
 /// Why a row's mark gives no sign. It matters only if the row counts.
@@ -161,7 +163,8 @@ pub(super) fn note_on_sign_column(body: &Body, source: AmountColumns, records: &
     let ((likelihood, marks), column) = judged.min_by_key(|((likelihood, marks), _)| {
         (*likelihood, marks.iter().all(|mark| side_of(mark).is_none()), marks.concat().len())
     })?;
-    let (name, setting) = (body.describe(column), Setting::to("sign_column", body.selector(column)));
+    let name = body.describe(column);
+    let setting = Setting::to("sign_column", body.selector(column));
     let shown = listed(
         marks.iter().map(|mark| if mark.is_empty() { "empty".into() } else { quoted(mark) }),
         ListStyle::Short,
@@ -190,7 +193,8 @@ fn judge<'a>(
 ) -> Option<(Likelihood, Vec<String>)> {
     /// A column of types may have `Debit` among a few others, such as `Fee`.
     const MAX_MARKS: usize = 8;
-    let (count, mut cells) = (rows.len(), Vec::<Option<Cell>>::new());
+    let count = rows.len();
+    let mut cells = Vec::<Option<Cell>>::new();
     for cell in rows.map(|row| row.cell(column)) {
         let text = |cell: &Option<Cell<'a>>| cell.map_or("", |cell| cell.text);
         if !cells.iter().any(|met| text(met).eq_ignore_ascii_case(text(&cell))) {
@@ -221,6 +225,6 @@ fn judge<'a>(
         || has(DebitOrCredit::Debit)
         || has(DebitOrCredit::Credit)
         || (body.header.is_some() && marks.iter().all(|mark| mark.chars().count() <= 8));
-    (marks.len() == 2 && marks.iter().all(could_be_mark) && is_telling && !is_subject)
-        .then_some((Likelihood::TwoValues, marks))
+    let may_give_signs = marks.len() == 2 && marks.iter().all(could_be_mark) && is_telling && !is_subject;
+    if may_give_signs { Some((Likelihood::TwoValues, marks)) } else { None }
 }

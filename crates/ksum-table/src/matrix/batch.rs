@@ -44,10 +44,11 @@ impl Batch {
     }
 
     pub(super) fn into_matrix(self, columns: usize) -> Result<Matrix> {
-        match self.numbers.is_empty() {
-            true => Matrix::from_floats(columns, self.floats),
-            false => Matrix::from_numbers(columns, self.numbers),
-        }
-        .map_err(ReadError::new)
+        let matrix = if self.numbers.is_empty() {
+            Matrix::from_floats(columns, self.floats)
+        } else {
+            Matrix::from_numbers(columns, self.numbers)
+        };
+        matrix.map_err(ReadError::new)
     }
 }

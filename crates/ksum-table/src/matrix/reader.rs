@@ -101,7 +101,10 @@ impl<'a> MatrixReader<'a> {
             let Some(row) = row else { break };
             self.check_length(row, batch.len() - before)?;
         }
-        self.first_row.filter(|_| batch.len() > 0).map(|first| batch.into_matrix(first.numbers)).transpose()
+        match self.first_row {
+            Some(first) if batch.len() > 0 => batch.into_matrix(first.numbers).map(Some),
+            _ => Ok(None),
+        }
     }
 
     fn check_length(&mut self, row: u64, numbers: usize) -> Result<()> {

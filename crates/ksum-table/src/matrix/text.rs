@@ -61,7 +61,8 @@ impl<'a> TextRows<'a> {
             if is_blank(line) || is_comment(line) || (row == 1 && declared_delimiter(line).is_some()) {
                 continue;
             }
-            let (whole, line) = (without_comment(line), without_brackets(without_comment(line)));
+            let whole = without_comment(line);
+            let line = without_brackets(whole);
             let delimiter = DELIMITERS.into_iter().find(|&delimiter| line.trim_ascii().contains(delimiter));
             let cells = || cells(line, delimiter);
             if cells().next().is_none() {
@@ -85,8 +86,9 @@ impl<'a> TextRows<'a> {
                     ));
                 }
                 // An empty row under a title only sets it apart.
-                self.empty_line =
-                    self.empty_line.filter(|_| titles.last().is_none_or(|title| title.1 == width));
+                if titles.last().is_some_and(|&(_, cells)| cells != width) {
+                    self.empty_line = None;
+                }
                 let is_numbering =
                     titles.is_empty() && cells().zip(0u64..).all(|(cell, at)| cell == at.to_string());
                 self.numbering = is_numbering.then_some(row);

@@ -48,28 +48,39 @@ fn read_with(
     delimiter: Delimiter,
     has_header: bool,
 ) -> Result<Grid> {
-    let (mut grid, mut title) = (Grid::default(), None::<(u64, &str)>);
+    let mut grid = Grid::default();
+    let mut title = None::<(u64, &str)>;
     // The row that shows the columns, and where each one stands.
     let mut model = None::<(u64, Vec<Range<usize>>)>;
     let is_aligned = delimiter == Delimiter::Gaps;
     for (row, line) in content_lines(text) {
         let mut cells = split(line);
         if model.is_none() && cells.iter().any(|cell| is_amount(cell)) {
-            let is_wider = |&(_, title): &(u64, &str)| split(title).len() > cells.len();
-            let (row, line) =
-                title.filter(|_| is_aligned || has_header).filter(is_wider).unwrap_or((row, line));
+            // A header that has more cells than the first row of numbers shows the columns better.
+            let (row, line) = match title {
+                Some((row, title)) if (is_aligned || has_header) && split(title).len() > cells.len() => {
+                    (row, title)
+                }
+                _ => (row, line),
+            };
             model = Some((row, spans(line, &split(line))));
         }
         match &model {
             None => title = Some((row, line)),
             Some((_, columns)) if columns.len() == cells.len() => {}
+            Some((_, columns)) if is_aligned && let Some(placed) = placed(line, &cells, columns) => {
+                cells = placed
+            }
             Some((model_row, columns)) => {
-                cells = placed(line, &cells, columns).filter(|_| is_aligned).ok_or_else(|| {
-                    let (count, width) = (cells.len(), columns.len());
-                    let cause =
-                        format!("spaces part it into {count} cells, but row {model_row} into {width}");
-                    ReadError::at(row, format_args!("{cause}; part the columns with tabs or commas"))
-                })?
+                let cause = format!(
+                    "spaces split it into {} cells, but row {model_row} into {}",
+                    cells.len(),
+                    columns.len()
+                );
+                return Err(ReadError::at(
+                    row,
+                    format_args!("{cause}; separate the columns with tabs or commas"),
+                ));
             }
         }
         push(&mut grid, row, &cells)?;
@@ -94,7 +105,8 @@ fn placed<'a>(line: &str, cells: &[&'a str], columns: &[Range<usize>]) -> Option
 
 /// Where the cells of a line stand, in characters.
 fn spans(line: &str, cells: &[&str]) -> Vec<Range<usize>> {
-    let (mut bytes, mut characters) = (0, 0);
+    let mut bytes = 0;
+    let mut characters = 0;
     let mut position = |offset: usize| {
         characters += line[std::mem::replace(&mut bytes, offset)..offset].chars().count();
         characters

@@ -24,11 +24,14 @@ fn with_newlines(text: String) -> String {
     const UNICODE_ENDINGS: [char; 2] = ['\u{85}', '\u{2028}'];
     if memchr::memchr(b'\r', text.as_bytes()).is_some() {
         // In place, since a second copy of a large file costs more than the rest of the decoding.
-        let (mut bytes, mut read, mut written) = (text.into_bytes(), 0, 0);
+        let mut bytes = text.into_bytes();
+        let mut read = 0;
+        let mut written = 0;
         while read < bytes.len() {
             let end = memchr::memchr(b'\r', &bytes[read..]).map_or(bytes.len(), |offset| read + offset);
             bytes.copy_within(read..end, written);
-            (written, read) = (written + (end - read), end + 1);
+            written += end - read;
+            read = end + 1;
             if end < bytes.len() && bytes.get(read) != Some(&b'\n') {
                 bytes[written] = b'\n';
                 written += 1;
@@ -66,14 +69,17 @@ fn decode_code_page(bytes: &[u8]) -> String {
     let encoding = code_page(bytes);
     let text = encoding.decode_without_bom_handling(bytes).0;
     // These two show the backslash's byte as their currency's sign.
-    match () {
-        _ if encoding == SHIFT_JIS => text.replace('\\', "¥"),
-        _ if encoding == EUC_KR => text.replace('\\', "₩"),
-        _ => text.into_owned(),
+    if encoding == SHIFT_JIS {
+        text.replace('\\', "¥")
+    } else if encoding == EUC_KR {
+        text.replace('\\', "₩")
+    } else {
+        text.into_owned()
     }
 }
 
 fn code_page(bytes: &[u8]) -> &'static Encoding {
+    /// The detector is slow, and needs no more. It is a guess.
     const GUESSED_LINES: usize = 2000;
     // The detector goes by words. Where there are none, or `£` stands before a digit, it guesses badly.
     let is_symbol = |byte: &u8| matches!(byte, 0x80 | 0x92 | 0x96 | 0x97 | 0xa0 | 0xa3 | 0xa5);
@@ -90,6 +96,7 @@ fn code_page(bytes: &[u8]) -> &'static Encoding {
 }
 
 fn check_is_plain_text(start: &str) -> Result<()> {
+    // Text has few control codes: here, at most one byte in 50.
     let is_code = |byte: &u8| matches!(byte, 1..=8 | 0x0e..=0x19);
     if 50 * start.bytes().filter(is_code).count() > start.len()
         || (start.len() > 8 && start.starts_with("\0\0"))

@@ -11,7 +11,8 @@ use crate::error::{ReadError, Result};
 use crate::names::{is_date, same_name};
 use crate::options::{DecimalMark, Purpose, ReadOptions, WantedColumns};
 
-/// The layout is decided on this much of the text. A later line that does not fit is an error.
+/// The layout is decided on this much of the text. A later line that does not fit is an error. Both
+/// limits are guesses.
 const SAMPLE_LINES: usize = 500;
 const SAMPLE_BYTES: usize = 1 << 20;
 
@@ -76,7 +77,7 @@ pub(super) fn choose(
 
 /// The amount that is the whole of a line.
 fn one_amount(line: &str) -> Option<Amount<'_>> {
-    Amount::parse(unquoted(without_comment(line))).filter(|_| !line.contains('\t'))
+    if line.contains('\t') { None } else { Amount::parse(unquoted(without_comment(line))) }
 }
 
 /// Whether a line has several cells, and a number among them.
@@ -95,7 +96,8 @@ fn best_delimiter(lines: &[&str]) -> Option<Delimiter> {
 
 /// How consistent the text is when split at this delimiter. A record with a number earns points, fewer if
 /// another delimiter is left in it, and any record earns more for having as many cells as the header. The
-/// second figure is for a text with no good record at all: the lines that have this delimiter.
+/// second figure is for a text with no good record at all: the lines that have this delimiter. The points
+/// are guesses.
 fn score(lines: &[&str], delimiter: Delimiter) -> (usize, usize) {
     let is_unsplit = |cell: &str| {
         let cell = cell.trim();
@@ -106,7 +108,9 @@ fn score(lines: &[&str], delimiter: Delimiter) -> (usize, usize) {
     };
     let is_character = matches!(delimiter, Delimiter::Character(_));
     // The header's widths without and with the empty cells at its end.
-    let (mut points, mut split_lines, mut header_widths) = (0, 0, (0, 0));
+    let mut points = 0;
+    let mut split_lines = 0;
+    let mut header_widths = (0, 0);
     for line in lines {
         let cells = delimiter.split(line);
         let is_clean = !cells.iter().any(|cell| is_unsplit(cell));

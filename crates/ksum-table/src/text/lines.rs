@@ -21,6 +21,7 @@ pub(super) fn content_records(mut rest: &str) -> impl Iterator<Item = &str> {
 
 /// Where a record ends, if its `first` line leaves a quoted cell open and a line soon after closes it.
 pub(super) fn quoted_lines_end(text: &str, first: &str) -> Option<usize> {
+    /// A quote that stays open for longer is taken for a stray one. It is a guess.
     const MAX_LINES: usize = 50;
     const EDGES: [char; 5] = [',', ';', '\t', '|', '\n'];
     let is_odd = |line: &str| line.matches('"').count() % 2 == 1;
@@ -28,11 +29,16 @@ pub(super) fn quoted_lines_end(text: &str, first: &str) -> Option<usize> {
     if !is_odd(first) || !first.match_indices('"').any(opens_cell) {
         return None;
     }
-    let (mut end, mut is_open) = (0, false);
-    text.split_inclusive('\n').take(MAX_LINES).find_map(|line| {
-        (end, is_open) = (end + line.len(), is_open ^ is_odd(line));
-        (!is_open).then_some(end)
-    })
+    let mut end = 0;
+    let mut is_open = false;
+    for line in text.split_inclusive('\n').take(MAX_LINES) {
+        end += line.len();
+        is_open ^= is_odd(line);
+        if !is_open {
+            return Some(end);
+        }
+    }
+    None
 }
 
 /// Empty, a rule such as `-----`, or the fence around pasted code.

@@ -22,18 +22,23 @@ pub(super) enum Separator {
 impl Separator {
     pub(super) fn of<'a>(lines: impl Iterator<Item = &'a str> + Clone) -> Separator {
         let has = |part| lines.clone().any(|line| without_comment(line).trim().contains(part));
-        match () {
-            _ if has(";") => Separator::Semicolon,
-            _ if has(", ") || has(",\t") || has(",\u{a0}") => Separator::CommaAndSpace,
-            _ if has("\t") => Separator::Tab,
-            _ if has(" ") => Separator::Space,
-            _ => Separator::Comma,
+        if has(";") {
+            Separator::Semicolon
+        } else if has(", ") || has(",\t") || has(",\u{a0}") {
+            Separator::CommaAndSpace
+        } else if has("\t") {
+            Separator::Tab
+        } else if has(" ") {
+            Separator::Space
+        } else {
+            Separator::Comma
         }
     }
 
     pub(super) fn items(self, line: &str) -> impl Iterator<Item = &str> {
         let line = without_comment(line).trim().trim_end_matches(',');
-        let (mut start, mut in_quotes) = (0, false);
+        let mut start = 0;
+        let mut in_quotes = false;
         let ends = line.char_indices().filter(move |&(at, character)| {
             in_quotes ^= character == '"';
             !in_quotes && self.is_at(character, &line[at + character.len_utf8()..])
@@ -83,7 +88,8 @@ pub(super) fn read_items(
 ) -> Result<Grid> {
     let lines: Vec<_> = content_lines(text).skip(titles).collect();
     let separator = Separator::of(lines.iter().map(|&(_, line)| line));
-    let (mut grid, mut worth_a_note) = (Grid::default(), lines.len() > 1 || titles > 0);
+    let mut grid = Grid::default();
+    let mut worth_a_note = lines.len() > 1 || titles > 0;
     for (row, line) in lines {
         let mut previous = "";
         for item in separator.items(line) {
@@ -144,9 +150,9 @@ fn may_be_one_number(first: &str, second: &str, separator: Separator) -> Result<
 
 /// The inside of a list in brackets, `[1, 2, 3]`, with the same line numbers.
 pub(super) fn inside_brackets(text: &str) -> Option<String> {
-    let (first, last) =
-        (content_lines(text).next()?.1.trim_start(), text.trim_end().trim_end_matches(['`', '\n', ';']));
+    let first = content_lines(text).next()?.1.trim_start();
+    let last = text.trim_end().trim_end_matches(['`', '\n', ';']);
     let brackets = [['[', ']'], ['{', '}'], ['(', ')']];
     let pair = brackets.into_iter().find(|pair| first.starts_with(pair[0]) && last.ends_with(pair[1]))?;
-    (text.matches(pair).count() == 2 && !is_amount(first)).then(|| text.replace(pair, ""))
+    if text.matches(pair).count() == 2 && !is_amount(first) { Some(text.replace(pair, "")) } else { None }
 }

@@ -175,7 +175,8 @@ fn first_cell(text: &str, delimiter: char) -> Option<(Cow<'_, str>, &str)> {
     while inside[end + 1..].starts_with('"') {
         end += 2 + inside[end + 2..].find('"')?;
     }
-    let (cell, after) = (&inside[..end], inside[end + 1..].trim_start_matches(is_padding));
+    let cell = &inside[..end];
+    let after = inside[end + 1..].trim_start_matches(is_padding);
     if after.is_empty() || after.starts_with([delimiter, '\n']) {
         let cell = cell.strip_prefix("=\"\"").and_then(|rest| rest.strip_suffix("\"\"")).unwrap_or(cell);
         return Some((

@@ -50,7 +50,8 @@ impl<'a> Iterator for Records<'a> {
     type Item = Record<'a>;
 
     fn next(&mut self) -> Option<Record<'a>> {
-        let (kind, length) = (u16_at(self.0, 0)?, u16_at(self.0, 2)?);
+        let kind = u16_at(self.0, 0)?;
+        let length = u16_at(self.0, 2)?;
         let (content, rest) = self.0[4..].split_at_checked(length.into())?;
         self.0 = rest;
         Some(Record { kind, content, following: Records(rest) })

@@ -53,8 +53,8 @@ impl<'a> CompoundFile<'a> {
         let size = if u16_at(header, header::SECTOR_SHIFT) == Some(12) { 4096 } else { 512 };
         let mut sectors = Sectors { bytes: bytes.get(size..).ok_or_else(broken)?, size, next: Vec::new() };
         // The header lists the first sectors of the table, and a chain of index sectors lists the rest.
-        let (mut table_sectors, mut index) =
-            (numbers(&header[header::TABLE_SECTORS..]), field(header, header::FIRST_INDEX_SECTOR));
+        let mut table_sectors = numbers(&header[header::TABLE_SECTORS..]);
+        let mut index = field(header, header::FIRST_INDEX_SECTOR);
         let needed = sectors.count().div_ceil(size / 4);
         while let Some(sector) =
             sectors.get(index).filter(|sector| sector.len() == size && table_sectors.len() < needed)
@@ -78,7 +78,8 @@ impl<'a> CompoundFile<'a> {
     /// The content of the stream with this name.
     pub(super) fn stream(&self, name: &str) -> Result<Vec<u8>> {
         let entry = self.entry(name).ok_or_else(broken)?;
-        let (first, size) = (field(entry, entry::FIRST_SECTOR), field(entry, entry::SIZE));
+        let first = field(entry, entry::FIRST_SECTOR);
+        let size = field(entry, entry::SIZE);
         if size >= field(self.header, header::MINI_STREAM_CUTOFF) {
             return self.sectors.chain(first, Some(size));
         }
@@ -91,7 +92,8 @@ impl<'a> CompoundFile<'a> {
     /// An entry directly under the root. A workbook that is embedded in a document lies deeper.
     fn entry(&self, name: &str) -> Option<&[u8]> {
         let (entries, _) = self.directory.as_chunks::<ENTRY_BYTES>();
-        let (mut is_seen, mut waiting) = (vec![false; entries.len()], vec![field(&entries[0], entry::CHILD)]);
+        let mut is_seen = vec![false; entries.len()];
+        let mut waiting = vec![field(&entries[0], entry::CHILD)];
         while let Some(position) = waiting.pop() {
             let Some(entry) = entries.get(position as usize) else { continue };
             if !std::mem::replace(&mut is_seen[position as usize], true) {
@@ -118,7 +120,8 @@ impl<'a> Sectors<'a> {
 
     /// The bytes of the chain that starts at this sector: `size` of them, or all.
     fn chain(&self, mut number: u32, size: Option<u32>) -> Result<Vec<u8>> {
-        let (mut bytes, wanted) = (Vec::new(), size.map_or(usize::MAX, |size| size as usize));
+        let mut bytes = Vec::new();
+        let wanted = size.map_or(usize::MAX, |size| size as usize);
         for _ in 0..=self.count() {
             if bytes.len() >= wanted || number >= FIRST_MARK {
                 bytes.truncate(wanted);

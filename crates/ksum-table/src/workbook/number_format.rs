@@ -50,9 +50,11 @@ struct Condition {
 
 impl NumberFormat {
     pub(super) fn parse(code: &str) -> Self {
-        let (mut sections, mut section) = (Vec::new(), Section::default());
+        let mut sections = Vec::new();
+        let mut section = Section::default();
         // Letters come bare or escaped one by one, as in `\D\r`. The added semicolon ends the last section.
-        let (mut characters, mut word) = (code.chars().take(MAX_CODE_LENGTH).chain([';']), String::new());
+        let mut characters = code.chars().take(MAX_CODE_LENGTH).chain([';']);
+        let mut word = String::new();
         let mut previous = ' ';
         while let Some(character) = characters.next() {
             let mut up_to = |end| characters.by_ref().take_while(|&next| next != end).collect::<String>();

@@ -217,7 +217,9 @@ fn markings(shown: &str, float: f64, unit: Option<Unit>, has_sections: bool) -> 
 
 /// The paragraphs of a cell, each after a line break, without its comments and drawings.
 fn read_text(xml: &mut Xml, budget: &mut Budget) -> Result<String> {
-    let (mut text, mut depth, mut in_paragraph) = (String::new(), 0usize, false);
+    let mut text = String::new();
+    let mut depth = 0usize;
+    let mut in_paragraph = false;
     loop {
         match xml.next()?.ok_or_else(cut_short)? {
             Node::Open(tag) => {

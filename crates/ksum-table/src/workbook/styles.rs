@@ -60,9 +60,12 @@ impl Styles {
         }
     }
 
+    /// A serial number as a date, a time or both.
     fn moment(&self, days: f64, meaning: Meaning) -> Option<String> {
-        let seconds =
-            (0.0..END_OF_DATES).contains(&days).then(|| (days * SECONDS_IN_DAY as f64).round() as u64)?;
+        if !(0.0..END_OF_DATES).contains(&days) {
+            return None;
+        }
+        let seconds = (days * SECONDS_IN_DAY as f64).round() as u64;
         if meaning == Meaning::Duration || seconds < SECONDS_IN_DAY {
             return Some(format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60));
         }

@@ -173,8 +173,9 @@ impl Globals {
             kind::STYLE => self.styles.format_ids.push(u16_at(content, 2)?.into()),
             kind::STYLE_3 | kind::STYLE_4 => self.styles.format_ids.push((*content.get(1)?).into()),
             kind::BOUND_SHEET => {
-                let (start, hidden, is_worksheet) =
-                    (u32_at(content, 0)? as usize, content.get(4)? & 3 != 0, *content.get(5)? == 0);
+                let start = u32_at(content, 0)? as usize;
+                let hidden = content.get(4)? & 3 != 0;
+                let is_worksheet = *content.get(5)? == 0;
                 let name = record.partial_string_at(6, Length::Byte, self.strings);
                 self.listed.push(Listed { name, hidden, place: is_worksheet.then_some(start) });
             }

@@ -25,7 +25,8 @@ pub(super) fn read(archive: &mut Archive, wanted: Option<&str>, budget: &mut Bud
         .ok_or_else(|| damaged("it lacks its list of sheets"))?;
     let links = relationships(archive, &main)?;
     let mut shared = Shared { strings: Vec::new(), styles: Styles::new(), asks_for_calculation: false };
-    let (mut listed, mut is_workbook) = (Vec::new(), false);
+    let mut listed = Vec::new();
+    let mut is_workbook = false;
     archive.xml(&main)?.for_each_tag(|tag| match tag.name() {
         "workbook" => is_workbook = true,
         "sheet" => {
@@ -71,12 +72,15 @@ fn linked_part(archive: &mut Archive, source: &str, kind: &str, usual: &str) -> 
 /// The links of a part, by their ids. Those of the whole archive belong to the part with no name.
 fn relationships(archive: &mut Archive, source: &str) -> Result<HashMap<String, Relationship>> {
     let (folder, file) = source.split_at(source.rfind('/').map_or(0, |slash| slash + 1));
-    let (name, mut links) = (format!("{folder}_rels/{file}.rels"), Vec::new());
+    let name = format!("{folder}_rels/{file}.rels");
+    let mut links = Vec::new();
     if archive.has(&name) {
         archive.xml(&name)?.for_each_tag(|tag| {
             let [id, kind, target] =
                 ["Id", "Type", "Target"].map(|name| tag.get(name).unwrap_or_default().into_owned());
-            links.extend((!target.is_empty()).then_some((id, kind, target)));
+            if !target.is_empty() {
+                links.push((id, kind, target));
+            }
         })?;
     }
     let link = |(id, kind, target): (String, String, String)| {
@@ -104,7 +108,8 @@ fn resolve(folder: &str, target: &str) -> String {
 
 fn read_styles(mut xml: Xml, styles: &mut Styles) -> Result<()> {
     // Elements of the same names also occur in named styles and in conditional formatting.
-    let (mut in_formats, mut in_cell_styles) = (false, false);
+    let mut in_formats = false;
+    let mut in_cell_styles = false;
     while let Some(node) = xml.next()? {
         match node {
             Node::Open(tag) => match tag.name() {
@@ -119,7 +124,8 @@ fn read_styles(mut xml: Xml, styles: &mut Styles) -> Result<()> {
                 _ => {}
             },
             Node::Close(end) if matches!(end.local_name().into_inner(), "numFmts" | "cellXfs") => {
-                (in_formats, in_cell_styles) = (false, false)
+                in_formats = false;
+                in_cell_styles = false;
             }
             _ => {}
         }

@@ -172,7 +172,8 @@ impl CellType {
 }
 
 fn read_content(xml: &mut Xml) -> Result<CellContent> {
-    let (mut content, mut in_value) = (CellContent::default(), false);
+    let mut content = CellContent::default();
+    let mut in_value = false;
     loop {
         match xml.next()?.ok_or_else(cut_short)? {
             Node::Open(tag) => match tag.name() {
@@ -226,12 +227,16 @@ fn value(content: &CellContent, cell_type: CellType, style: usize, shared: &Shar
 
 /// The text of the element that has just opened, without its phonetic hints.
 pub(super) fn read_string(xml: &mut Xml) -> Result<String> {
-    let (mut text, mut depth, mut in_text, mut in_hint) = (String::new(), 0usize, false, false);
+    let mut text = String::new();
+    let mut depth = 0usize;
+    let mut in_text = false;
+    let mut in_hint = false;
     loop {
         match xml.next()?.ok_or_else(cut_short)? {
             Node::Open(tag) => {
                 in_hint = if depth == 0 { tag.name() == "rPh" } else { in_hint };
-                (depth, in_text) = (depth + 1, tag.name() == "t" && !in_hint);
+                depth = depth + 1;
+                in_text = tag.name() == "t" && !in_hint;
             }
             Node::Text(part) if in_text => text.push_str(&part),
             Node::Close(_) if depth == 0 => return Ok(unescaped(text)),
@@ -275,5 +280,5 @@ fn place(name: &str) -> Option<(u32, u32)> {
 fn area(name: &str) -> Option<Area> {
     let (first, last) = name.split_once(':').unwrap_or((name, name));
     let ((top, left), (bottom, right)) = place(first).zip(place(last))?;
-    (top <= bottom && left <= right).then_some(Area { top, left, bottom, right })
+    if top <= bottom && left <= right { Some(Area { top, left, bottom, right }) } else { None }
 }

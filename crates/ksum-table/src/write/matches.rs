@@ -58,7 +58,8 @@ impl<'a, W: Write> MatchWriter<'a, W> {
         mut extra: impl FnMut(usize) -> Vec<Field<'f>>,
     ) -> Result<(), Error> {
         self.solutions += 1;
-        let (table, format) = (self.values.table(), self.writer.format());
+        let table = self.values.table();
+        let format = self.writer.format();
         for (position, &index) in indices.iter().enumerate() {
             let field = |column| match table.field(index, column) {
                 // A CSV file has no types, so its dates stay as the user wrote them.

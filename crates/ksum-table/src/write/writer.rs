@@ -76,7 +76,8 @@ const BYTE_ORDER_MARK: &str = "\u{feff}";
 impl TableWriter<WholeFile> {
     /// Starts a file whose name ends in `.csv` or `.xlsx`. It appears on [`TableWriter::commit`], whole or not at all.
     pub fn create(path: &Path) -> Result<Self, Error> {
-        let (name, format) = (path.display().to_string(), OutputFormat::of_path(path)?);
+        let name = path.display().to_string();
+        let format = OutputFormat::of_path(path)?;
         let file = WholeFile::create(path).map_err(|cause| failure(&name, cause))?;
         Ok(TableWriter::new(&name, file, format))
     }
@@ -216,7 +217,9 @@ fn failure(name: &str, cause: io::Error) -> Error {
 fn push_record(line: &mut Vec<u8>, fields: &mut dyn Iterator<Item = Field<'_>>) {
     for (column, field) in fields.enumerate() {
         let text = if let Field::Text(text) = &field { inert(text) } else { field.to_string() };
-        line.extend((column > 0).then_some(b','));
+        if column > 0 {
+            line.push(b',');
+        }
         // Excel splits at semicolons or tabs in some countries, which could expose a formula after one.
         if text.contains(['"', ',', '\n', '\r', ';', '\t']) {
             line.extend(format!("\"{}\"", text.replace('"', "\"\"")).bytes());

@@ -41,6 +41,8 @@ fn two_columns_that_are_no_plain_pair_are_not_joined() {
         ("", "Item,Qty out,Qty in,Amount\na,2,,5.50\nb,,3,6", "5.50 6", "Amount"),
         ("", "Guest,Check out,Check in,Amount\na,2026-01-02,2026-01-01,5.50", "5.50", "Amount"),
         ("", "Text,Debit,Credit\na,5.50,\nb,6,", "5.50 6", "Debit"),
+        ("", "Text,Debit,Credit\na,5.50,-\nb,6,-", "5.50 6", "Debit"),
+        ("", "Text,Charges,Out,In\na,2.50,,\nb,,5,\nc,,,6\nd,1.50,,\ne,,7,", "", ASKS),
         ("", "Text,Debit EUR,Credit EUR,Debit USD,Credit USD\na,5,,6,\nb,,7,,8", "", ASKS),
         ("", "Name,Amount,Current,Overdue\na,5.50,5.50,\nb,6,,6", "5.50 6", "Amount"),
         ("--sign-column T", "T,Amount,Out,In\nD,5.50,5.50,\nC,6,,6", "-5.50 6", "Amount"),
@@ -59,6 +61,7 @@ fn the_evidence_decides_between_an_amount_and_a_pair() {
         ("", file("a,,5,,\nb,,,6,\nc,-9,8,,"), "-5 6 -8", "minus"),
         ("", file("a,-50,55,,945\nb,60,,66,1011\nc,-80,88,,923"), "-55 66 -88", "minus"),
         ("", file("a,,55,,945\nx,30,,,\ny,25,,,\nc,,88,,857"), "-55 -88", "rows 3, 4"),
+        ("", file("batch,,55,,\nx,30,,,\ny,25,,,\nc,,,88,"), "-55 88", "rows 3, 4"),
         // The pair is only a detail of some rows.
         ("", file("a,-50,,,\nb,60,,1,\nc,-80,,,\nd,7,2,,\ne,3,,,"), "-50 60 -80 7 3", "column 2"),
         // Nothing tells.

@@ -70,9 +70,9 @@ fn a_text_with_two_readings_is_refused() {
         ("1,2, 3,4", "one number or two"),
         ("1 000 2 500", "one number or two"),
         ("Rent 12,50\nFood 3,20", "ambiguous"),
-        ("Invoice 17 120.00\nB 5.00", "row 2: spaces part it"),
-        ("Acme - 120.00\nB 5.00", "row 2: spaces part it"),
-        ("Name   Qty   Amount\nA        1234.50\nB        1     2.00", "row 2: spaces part it"),
+        ("Invoice 17 120.00\nB 5.00", "row 2: spaces split it"),
+        ("Acme - 120.00\nB 5.00", "row 2: spaces split it"),
+        ("Name   Qty   Amount\nA        1234.50\nB        1     2.00", "row 2: spaces split it"),
         ("Name,Amount,Balance\nA,5.00,105.00\n6.00,111.00", "row 3: it has 2 cells"),
         ("Name,Amount,Note\nA,1,234.56\nB,22.00,x", "row 2: \"1,234.56\" could be one number"),
         ("Name,Amount\nA,1,234.56\nB,22.00", "row 2: it has 3 cells"),
@@ -124,7 +124,7 @@ Date        Text        Debit    Credit
     let joined = auto().debit_and_credit("debit", "credit");
     assert_reads(&auto().column("credit"), &[(file, "6.00")]);
     assert_reads(&joined, &[(file, "-5.00 6.00")]);
-    assert_refused(&joined, "Name Debit Credit\nA 5.00\nB 6.00", "row 2: spaces part it");
+    assert_refused(&joined, "Name Debit Credit\nA 5.00\nB 6.00", "row 2: spaces split it");
 }
 
 #[test]
