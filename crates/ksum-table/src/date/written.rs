@@ -178,6 +178,7 @@ impl Scanner {
 
     /// Reads what follows the day: small words, and then a time or an offset from UTC.
     fn scan_time(&mut self, mut rest: &str) -> Option<()> {
+        // The first character of the last token. The day ends with a number.
         let mut previous = '0';
         while self.clock.is_none() {
             let Some(first) = rest.chars().next() else { return Some(()) };

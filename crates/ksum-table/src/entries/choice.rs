@@ -130,11 +130,14 @@ fn plain_by_balance(columns: &[NumericColumn]) -> Option<&NumericColumn> {
         return None;
     }
     let mut moving = columns.iter().filter(|it| it.may_move_balance() && moves_balance(it, columns));
-    match (moving.next(), moving.next()) {
-        // One side of an unnamed pair moves the balance in most rows too, but leaves others empty.
-        (Some(only), None) if !columns.iter().any(|other| fills_gaps_of(other, only, columns)) => Some(only),
-        _ => None,
-    }
+    let (Some(only), None) = (moving.next(), moving.next()) else { return None };
+    // One side of an unnamed pair may move the balance in most rows too, or in all that were sampled.
+    let own = only.sample.as_ref()?;
+    let is_within_own_rows = |other: &NumericColumn| {
+        let Some(sample) = &other.sample else { return false };
+        sample.count_nonzero() > 0 && sample.count_nonzero() == sample.count_shared(own)
+    };
+    if columns.iter().filter(|it| it.may_move_balance()).all(is_within_own_rows) { Some(only) } else { None }
 }
 
 fn moves_balance(column: &NumericColumn, columns: &[NumericColumn]) -> bool {

@@ -234,13 +234,18 @@ pub(super) fn read_string(xml: &mut Xml) -> Result<String> {
     loop {
         match xml.next()?.ok_or_else(cut_short)? {
             Node::Open(tag) => {
-                in_hint = if depth == 0 { tag.name() == "rPh" } else { in_hint };
-                depth = depth + 1;
+                if depth == 0 {
+                    in_hint = tag.name() == "rPh";
+                }
+                depth += 1;
                 in_text = tag.name() == "t" && !in_hint;
             }
             Node::Text(part) if in_text => text.push_str(&part),
             Node::Close(_) if depth == 0 => return Ok(unescaped(text)),
-            Node::Close(_) => (depth, in_text) = (depth - 1, false),
+            Node::Close(_) => {
+                depth -= 1;
+                in_text = false;
+            }
             _ => {}
         }
     }

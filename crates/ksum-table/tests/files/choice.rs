@@ -88,6 +88,7 @@ fn the_evidence_decides_between_single_columns() {
         ("", "Text,Amount,Euroa\na,,-55\nb,60,66\nc,,-88", "", ASKS),
         ("", "Text,Original amount,Euroa\na,,55\nb,60,66\nc,70,88", "", ASKS),
         ("", "Text,Amount,X,Y\na,,55,\nb,60,,66\nc,,88,", "", ASKS),
+        ("", "Text,X,Y,Balance\na,,90,990\nb,55,,935\nc,66,,869", "", ASKS),
         ("", "Text,Gross,Fee,Net,Balance\na,50,-1,49,49\nb,60,-2,58,107\nc,70,-3,67,174", "", ASKS),
         ("", "Text,Amount,Rate\na,,1.10\nb,60,1.25\nc,,1.30", "60", "Amount"),
     ]);
