@@ -91,6 +91,10 @@ impl ReadError {
         ReadError::new("it holds no numbers").of_kind(MessageKind::NoNumbers)
     }
 
+    pub(crate) fn is(&self, kind: MessageKind) -> bool {
+        self.message.is(kind)
+    }
+
     pub(crate) fn of_kind(mut self, kind: MessageKind) -> Self {
         self.message.kind = kind.name();
         self

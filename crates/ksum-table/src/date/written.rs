@@ -180,6 +180,7 @@ impl Scanner {
     fn scan_time(&mut self, mut rest: &str) -> Option<()> {
         // The first character of the last token. The day ends with a number.
         let mut previous = '0';
+        let mut has_dash = false;
         while self.clock.is_none() {
             let Some(first) = rest.chars().next() else { return Some(()) };
             // `2026-03-31-05` is likelier to number a document.
@@ -188,7 +189,7 @@ impl Scanner {
                 return Some(());
             }
             rest = if first.is_ascii_digit() {
-                self.take_clock(rest, previous)?
+                self.take_clock(rest, previous, has_dash)?
             } else if let Some((half, after)) = HalfOfDay::take(rest) {
                 self.half = Some(half);
                 after
@@ -204,6 +205,7 @@ impl Scanner {
                 return None;
             };
             previous = first;
+            has_dash |= matches!(first, '-' | '\u{2010}'..='\u{2013}');
         }
         // Of what follows the time, only `am` and `pm` matter. The rest is a zone, in one of many notations.
         let mut is_in_word = false;
@@ -216,13 +218,23 @@ impl Scanner {
         Some(())
     }
 
-    fn take_clock<'a>(&mut self, text: &'a str, previous: char) -> Option<&'a str> {
+    fn take_clock<'a>(&mut self, text: &'a str, previous: char, has_dash: bool) -> Option<&'a str> {
         let (digits, after) = split_digits(text);
         // `1.2.26.14.30` is a version or the number of an account.
         if previous == '.' && after.starts_with('.') {
             return None;
         }
         if let Some((clock, rest)) = Clock::take(text) {
+            // `01.03.26 - 15.03.26` is a period, and `01.03.26 12.50 Coffee` a description. DB2 puts a dash
+            // before the time, but has the year first.
+            let is_period = has_dash && self.numbers[0].1 != 4;
+            let has_words = rest
+                .split_whitespace()
+                .any(|it| it.chars().count() > 4 && it.chars().all(char::is_alphabetic));
+            let has_year = rest.strip_prefix('.').is_some_and(|it| !split_digits(it).0.is_empty());
+            if after.starts_with('.') && (is_period || has_words || has_year) {
+                return None;
+            }
             self.clock = Some(clock);
             return Some(rest);
         }

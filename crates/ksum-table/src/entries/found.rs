@@ -63,9 +63,13 @@ impl Entries {
             Err(error) => return Entries::without_amounts(grid, header, error),
         };
         let extracted = extract(&body, source, options, purpose, &mut notes);
-        // Shifted cells are the likelier cause of any other error, so theirs comes first.
-        let plain_totals = extracted.as_ref().map_or(&[][..], |extracted| &extracted.plain_totals);
-        match ragged::check(&body, &source.list(), plain_totals).and(extracted) {
+        let checked = match &extracted {
+            Ok(extracted) => ragged::check(&body, &source.list(), &extracted.plain_totals),
+            Err(error) if error.is(MessageKind::NoRows) || error.is(MessageKind::BadFilter) => Ok(()),
+            // Shifted cells are the likelier cause of any other error, so theirs comes first.
+            Err(_) => ragged::check(&body, &source.list(), &[]),
+        };
+        match checked.and(extracted) {
             Ok(Extracted { numbers, records, rows, style, .. }) => {
                 notes.extend(note_on_titles(&body));
                 notes.extend(note_on_hidden_rows(&body, &rows));

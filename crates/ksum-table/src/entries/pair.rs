@@ -3,17 +3,17 @@
 //! Banks often put a column with a name such as `Amount` beside such a pair. It may hold the same amounts
 //! with their signs, or the amounts in a foreign currency, or only the details of a batch payment.
 
-use ksum::{Notation, Number, Sign};
+use ksum::{Number, Sign};
 
 use super::body::Body;
-use super::labels;
 use super::numeric::{MAX_COMPARED_COLUMNS, NumericColumn};
 use super::profile::{Role, heading};
 use super::sample::{ColumnSample, first_rows};
+use super::{currency, labels};
 use crate::amount::DebitOrCredit;
 use crate::grid::{Cell, Row};
 use crate::headings::side_of_heading;
-use crate::names::{BALANCE, FOREIGN, IDENTIFIER, PART};
+use crate::names::{BALANCE, FOREIGN, IDENTIFIER, PART, RIVAL};
 
 /// The first refund on a card may come late, so this is more than most statements have. It is a guess.
 const SAMPLE_ROWS: usize = 5000;
@@ -47,6 +47,8 @@ struct Pair {
     net: ColumnSample,
     /// How many changes of a running balance it explains.
     explained: usize,
+    /// It has whole numbers under a bare `In` and `Out`, as a stock card does.
+    may_count_goods: bool,
 }
 
 /// `by_name` is the one column that would be chosen if there were no pair.
@@ -58,7 +60,7 @@ pub(super) fn examine(body: &Body, columns: &[NumericColumn], by_name: Option<u3
     let sampled = Sampled::of(body);
     let balances = columns.iter().take(MAX_COMPARED_COLUMNS).filter(|it| it.role == Role::Balance);
     let balances: Vec<_> = balances.map(|it| ColumnSample::of(&sampled.rows, it.column)).collect();
-    let mut pairs: Vec<Pair> = named.into_iter().map(|it| Pair::new(&sampled, it, &balances)).collect();
+    let mut pairs: Vec<Pair> = named.into_iter().map(|it| Pair::new(body, &sampled, it, &balances)).collect();
     pairs.retain(|pair| pair.net.count_nonzero() > 0 && !pair.holds_identifiers(body));
     if pairs.iter().any(Pair::is_one_sided) {
         pairs.retain(Pair::is_one_sided);
@@ -77,7 +79,7 @@ pub(super) fn examine(body: &Body, columns: &[NumericColumn], by_name: Option<u3
     if is_lone_side(debit, credit) || is_lone_side(credit, debit) {
         return PairFinding::Irrelevant;
     }
-    let mut is_plain = pair.has_plain_signs() && pairs.iter().all(|other| other.net.0 == pair.net.0);
+    let mut is_plain = pair.is_plain(body) && pairs.iter().all(|other| other.net.0 == pair.net.0);
     for other in columns.iter().take(MAX_COMPARED_COLUMNS) {
         let is_side = pairs.iter().any(|pair| [pair.debit, pair.credit].contains(&other.column));
         if is_side || !other.may_move_balance() || other.may_be_balance() {
@@ -156,7 +158,7 @@ enum Winner {
 }
 
 impl Pair {
-    fn new(sampled: &Sampled, [debit, credit]: [u32; 2], balances: &[ColumnSample]) -> Pair {
+    fn new(body: &Body, sampled: &Sampled, [debit, credit]: [u32; 2], balances: &[ColumnSample]) -> Pair {
         let debits = ColumnSample::of(&sampled.entries, debit);
         let credits = ColumnSample::of(&sampled.entries, credit);
         let debits_are_signed = debits.count_sign(Sign::Negative) > debits.count_sign(Sign::Positive);
@@ -166,17 +168,33 @@ impl Pair {
             let [debits, credits] = [debit, credit].map(|column| ColumnSample::of(&sampled.rows, column));
             explained = count_explained(balances, &net_of(&debits, &credits, debits_are_signed));
         }
-        Pair { debit, credit, debits, credits, net, explained }
+        let may_count_goods =
+            heading(body, debit) == ["out"] && !debits.has_decimals() && !credits.has_decimals();
+        Pair { debit, credit, debits, credits, net, explained, may_count_goods }
+    }
+
+    /// Whether it could be joined unasked if the table had no other numbers.
+    fn is_plain(&self, body: &Body) -> bool {
+        // Two full columns may be income and expenses, or the numbers of two accounts.
+        let is_trial_balance = (self.debits.has_decimals() || self.credits.has_decimals())
+            && [self.debit, self.credit].iter().all(|&column| RIVAL.has_any(&heading(body, column)));
+        let currencies_agree = match [self.debit, self.credit].map(|it| currency::of_heading(body, it)) {
+            [Some(first), Some(second)] => first.agrees_with(second),
+            _ => true,
+        };
+        (self.is_one_sided() || self.explained > 0 || is_trial_balance)
+            && currencies_agree
+            && self.has_plain_signs(body)
     }
 
     /// A journal may give the number of the account that is debited, and of the one that is credited.
     fn holds_identifiers(&self, body: &Body) -> bool {
-        let mut numbers = self.debits.0.iter().chain(&self.credits.0).flatten();
         let is_named_so = |column| IDENTIFIER.has_any(&heading(body, column));
         self.explained == 0
             && is_named_so(self.debit)
             && is_named_so(self.credit)
-            && numbers.all(|number| number.notation() == Notation::Decimal(0))
+            && !self.debits.has_decimals()
+            && !self.credits.has_decimals()
     }
 
     /// Whether most rows use only one side. A row of totals with no known label may use both.
@@ -186,11 +204,16 @@ impl Pair {
     }
 
     /// Whether the credit minus the debit is what the file means. Some cards write every credit with a minus.
-    fn has_plain_signs(&self) -> bool {
+    fn has_plain_signs(&self, body: &Body) -> bool {
         let is_mostly_negative =
             |side: &ColumnSample| side.count_sign(Sign::Negative) > side.count_sign(Sign::Positive);
-        let are_all_negative = self.debits.count_sign(Sign::Positive) == 0;
-        !is_mostly_negative(&self.credits) && (are_all_negative || !is_mostly_negative(&self.debits))
+        // Debits keep their minus only if every one in the file has it, in view or not.
+        let are_all_negative = || {
+            let entries: Vec<Row> =
+                body.all_rows().filter(|&row| labels::may_be_entry(row, u32::MAX)).collect();
+            ColumnSample::of(&entries, self.debit).count_sign(Sign::Positive) == 0
+        };
+        !is_mostly_negative(&self.credits) && (!is_mostly_negative(&self.debits) || are_all_negative())
     }
 
     /// Empties the cells of a column that only split up the pair's amount in the row above them, as the
@@ -228,6 +251,9 @@ impl Pair {
             // It has every amount of the pair, with its sign, and perhaps more.
             return if other_rows == own_rows { Winner::Either } else { Winner::Column };
         }
+        if self.may_count_goods && sample.has_decimals() && !is_mostly_alike {
+            return if is_named_amount { Winner::Column } else { Winner::Unknown };
+        }
         if self.explained != explained {
             return if self.explained > explained { Winner::Pair } else { Winner::Column };
         }
@@ -244,13 +270,15 @@ impl Pair {
         if !is_named_amount {
             // One that takes turns with the pair may be a third side, such as charges.
             let is_third_side = shared_rows == 0 && other_rows > 1 && 4 * other_rows > own_rows;
-            return if is_third_side { Winner::Unknown } else { Winner::Pair };
+            let is_rival = column.role == Role::Rival && other_rows >= own_rows && !is_mostly_alike;
+            return if is_third_side || is_rival { Winner::Unknown } else { Winner::Pair };
         }
         if other_rows > shared_rows {
             // It has rows that the pair lacks, such as pending payments.
             return Winner::Unknown;
         }
-        if other_rows < own_rows || FOREIGN.has_any(&column.name) || (is_mostly_alike && lacks_signs) {
+        let is_emptier = 3 * other_rows <= 2 * own_rows || (other_rows < own_rows && is_mostly_alike);
+        if is_emptier || FOREIGN.has_any(&column.name) || (is_mostly_alike && lacks_signs) {
             return Winner::Pair;
         }
         Winner::Unknown

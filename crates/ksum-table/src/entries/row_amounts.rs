@@ -107,7 +107,11 @@ impl<'a> AmountReader<'a> {
             let fault = self.signs.as_mut().and_then(|signs| signs.apply(row, &mut value));
             return Ok(RowAmount { value, both_sides: None, units, side, is_negated_by_format, fault });
         }
-        let debit = value;
+        // `3.00 CR` among the debits is a reversal.
+        let is_reversal = side == Some(DebitOrCredit::Credit)
+            && !self.debits_are_signed
+            && cells[0].is_some_and(|cell| cell.kind == CellKind::Text);
+        let debit = if is_reversal { -value } else { value };
         let credit = second.unwrap_or_default().value;
         let value = if self.debits_are_signed { &credit + &debit } else { &credit - &debit };
         let both_sides = (!debit.is_zero() && !credit.is_zero()).then(|| Box::new([debit, credit]));

@@ -39,6 +39,10 @@ impl ColumnSample {
         self.count_sign(Sign::Positive) + self.count_sign(Sign::Negative)
     }
 
+    pub(super) fn has_decimals(&self) -> bool {
+        self.0.iter().flatten().any(|number| number.notation() != Notation::Decimal(0))
+    }
+
     pub(super) fn has_both_signs(&self) -> bool {
         self.count_sign(Sign::Positive) > 0 && self.count_sign(Sign::Negative) > 0
     }

@@ -106,7 +106,11 @@ impl NumberFormat {
         let shows_minus = float < 0.0 && (section.shows_minus || serves_positive());
         let unit = section.unit.or_else(|| self.sections.iter().find_map(|section| section.unit));
         let side = if shows_minus { None } else { section.side };
-        Markings::new(float, unit, side, self.section_for(-float) != position)
+        // Sections may also differ by size alone, as in `[>=100000]#\,##\,##0 "Dr";0 "Dr"`.
+        let opposite = self.section_for(-float);
+        let shows_sign = |other: &Section| other.has_digits && (other.side != side || other.shows_minus);
+        let sign_picks_section = opposite != position && self.sections.get(opposite).is_some_and(shows_sign);
+        Markings::new(float, unit, side, sign_picks_section)
     }
 
     fn section_for(&self, float: f64) -> usize {

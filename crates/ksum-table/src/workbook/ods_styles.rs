@@ -34,8 +34,7 @@ impl OdsStyles {
             "table-properties" if tag.get("display").as_deref() == Some("false") => {
                 self.hidden_sheets.insert(self.current.clone());
             }
-            // LibreOffice sets a section for text apart by a condition that holds up to the largest float.
-            "map" if self.is_in_format && tag.get("condition").is_some_and(|it| !it.ends_with("+308")) => {
+            "map" if self.is_in_format && tag.get("condition").is_some_and(|it| is_about_sign(&it)) => {
                 self.formats_with_sections.insert(self.current.clone());
             }
             _ => {}
@@ -46,7 +45,7 @@ impl OdsStyles {
         self.hidden_sheets.contains(style)
     }
 
-    /// Whether the number format of the style that this attribute names has several sections.
+    /// Whether the number format of the style that this attribute names has a section for each sign.
     /// `None` if the tag names no style.
     pub(super) fn has_sections(&self, tag: &Tag, attribute: &str) -> Option<bool> {
         if self.formats_with_sections.is_empty() {
@@ -63,4 +62,9 @@ impl OdsStyles {
         }
         Some(false)
     }
+}
+
+/// `value()>=0` is, and `value()>=100000`, which picks a grouping of digits, is not.
+fn is_about_sign(condition: &str) -> bool {
+    condition.rsplit(['<', '>', '=']).next().is_some_and(|limit| limit.trim() == "0")
 }

@@ -65,7 +65,12 @@ impl Styles {
         if !(0.0..END_OF_DATES).contains(&days) {
             return None;
         }
-        let seconds = (days * SECONDS_IN_DAY as f64).round() as u64;
+        let mut seconds = (days * SECONDS_IN_DAY as f64).round() as u64;
+        // A sheet keeps thousandths of a second, and 23:59:59.997 must stay in its day.
+        let thousandths = (days * SECONDS_IN_DAY as f64 * 1000.0).round() as u64;
+        if seconds.is_multiple_of(SECONDS_IN_DAY) && thousandths < seconds * 1000 {
+            seconds -= 1;
+        }
         if meaning == Meaning::Duration || seconds < SECONDS_IN_DAY {
             return Some(format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60));
         }

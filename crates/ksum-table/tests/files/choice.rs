@@ -32,6 +32,11 @@ fn a_plain_pair_is_joined_unasked() {
 }
 
 #[test]
+fn a_credit_mark_among_the_debits_is_a_reversal() {
+    check(&[("", "Text,Debit,Credit\na,10.00,\nb,,20.00\nc,3.00 CR,", "-10.00 20.00 3.00", "")]);
+}
+
+#[test]
 fn two_columns_that_are_no_plain_pair_are_not_joined() {
     check(&[
         ("", "Text,Debit,Credit\na,5,\nb,,-6\nc,1,", "", ASKS),
@@ -43,6 +48,12 @@ fn two_columns_that_are_no_plain_pair_are_not_joined() {
         ("", "Text,Debit,Credit\na,5.50,\nb,6,", "5.50 6", "Debit"),
         ("", "Text,Debit,Credit\na,5.50,-\nb,6,-", "5.50 6", "Debit"),
         ("", "Text,Charges,Out,In\na,2.50,,\nb,,5,\nc,,,6\nd,1.50,,\ne,,7,", "", ASKS),
+        ("", "Item,In,Out,Balance,Amount\na,9,,9,80.00\nb,,3,6,0.00\nc,4,,10,91.50", "80.00 0.00 91.50", ""),
+        ("", "Item,In,Out,Price\na,2,,55.50\nb,,3,61.25", "", ASKS),
+        ("", "Month,Income,Expenses\nJan,3000,2100.50\nFeb,3100,1900.25", "", ASKS),
+        ("", "Text,Soll,Haben\na,4210,1200\nb,1200,8400", "", ASKS),
+        ("", "Text,Debit (USD),Credit (EUR)\na,10.00,\nb,,20.00", "", ASKS),
+        ("--rows 2..4", "Text,Debit,Credit\na,-5.50,\nb,,7\nc,-3,\nd,1.25,", "", ASKS),
         ("", "Text,Debit EUR,Credit EUR,Debit USD,Credit USD\na,5,,6,\nb,,7,,8", "", ASKS),
         ("", "Name,Amount,Current,Overdue\na,5.50,5.50,\nb,6,,6", "5.50 6", "Amount"),
         ("--sign-column T", "T,Amount,Out,In\nD,5.50,5.50,\nC,6,,6", "-5.50 6", "Amount"),

@@ -167,6 +167,8 @@ fn a_stored_sign_that_picks_the_section_of_a_format_stays() {
     let marked = xlsx("", r#"0" Dr";0" Cr""#, &["<v>100</v>", "<v>-40</v>"], "");
     check(&[
         ("--negative CR", marked.clone(), "100 -40", ""),
+        ("", xlsx("", r#"[>=100]0" Dr";0" Dr""#, &["<v>100</v>", "<v>5</v>"], ""), "-100 -5", "rows 2, 3"),
+        ("", xlsx("", r#"0" Dr";;"#, &["<v>100</v>"], ""), "-100", "row 2"),
         ("--negative DR", marked, "-100 40", ""),
         ("", xlsx("", r#"0" Dr""#, &["<v>100</v>"], ""), "-100", "row 2: stored as positive"),
         ("", xlsx("", r#"0" Dr";@"#, &["<v>100</v>"], ""), "-100", "row 2: stored as positive"),
@@ -184,6 +186,7 @@ fn dates_count_from_the_workbooks_own_start() {
         ("", "yyyy-mm-dd hh:mm:ss.000", "46112.5", "2026-03-31 12:00:00"),
         ("", r"yyyy\-mm\-dd\ hh:mm:ss\.000", "46112.5", "2026-03-31 12:00:00"),
         ("", r#"yyyy-mm-dd"T"hh:mm:ss","000"Z""#, "46112.5", "2026-03-31 12:00:00"),
+        ("", "yyyy-mm-dd hh:mm:ss.000", "46112.99999996528", "2026-03-31 23:59:59"),
         ("", "d", "59", "1900-02-28"),
         ("", "[h]:mm", "1.5", "36:00:00"),
     ] {

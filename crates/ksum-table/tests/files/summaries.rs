@@ -256,6 +256,7 @@ fn only_a_row_of_totals_may_be_out_of_line() {
     let file = |last: &str| format!("Date,Text,Amount\n1/2/2026,a,5.00\n1/3/2026,b,6.00\n{last}");
     check(&[
         ("", file("Total,,1,011.00"), "5.00 6.00", "row 4: left out"),
+        ("--where Text=z", file("Total,,1,011.00"), "", "no row passes"),
         ("--all-rows", file("Total,,1,011.00"), "", "row 4"),
         ("", file("1/4/2026,c,1,011.00"), "", "row 4"),
     ]);
