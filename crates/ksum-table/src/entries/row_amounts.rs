@@ -93,6 +93,7 @@ impl<'a> AmountReader<'a> {
     }
 
     /// Reads a row that may yet be left out.
+    #[inline]
     pub(super) fn read(&mut self, row: Row<'a>, cells: [Option<Cell>; 2]) -> Result<RowAmount> {
         let is_negated_by_format = cells
             .iter()
@@ -119,6 +120,7 @@ impl<'a> AmountReader<'a> {
     }
 
     /// Checks a row that counts.
+    #[inline]
     pub(super) fn count(&mut self, row: Row<'a>, amount: &RowAmount) -> Result<()> {
         for unit in amount.units.into_iter().flatten() {
             self.cells.check_unit(row.number(), unit)?;

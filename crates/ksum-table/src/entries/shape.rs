@@ -69,6 +69,7 @@ impl Shape {
     }
 
     /// Whether no ordinary entry follows the row.
+    #[inline]
     pub(super) fn is_closing(&self, row: Row) -> bool {
         row.index >= self.closing_start
     }
