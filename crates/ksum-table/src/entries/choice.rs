@@ -83,10 +83,17 @@ fn choose(body: &Body, options: &ReadOptions, notes: &mut Vec<Message>) -> Resul
     // Marks of sign are for a single column.
     if options.sign_column.is_none() && options.negative.is_none() {
         match pair::examine(body, &columns, by_name.map(|it| it.column)) {
-            PairFinding::Join { debit, credit } if !taken.contains(&debit) && !taken.contains(&credit) => {
+            PairFinding::Join { debit, credit, also_moves_balance }
+                if !taken.contains(&debit) && !taken.contains(&credit) =>
+            {
                 let text =
                     format!("reading column {} minus column {}", body.describe(credit), body.describe(debit));
                 notes.push(Message::of(MessageKind::ChosenColumn, text));
+                if let Some(column) = also_moves_balance {
+                    let text =
+                        format!("column {} also moves the balance, and is left out", body.describe(column));
+                    notes.push(Message::of(MessageKind::RivalColumn, text));
+                }
                 return Ok(AmountColumns::Difference { debit, credit });
             }
             PairFinding::Unclear { debit, credit } if !taken.contains(&debit) && !taken.contains(&credit) => {
@@ -99,6 +106,7 @@ fn choose(body: &Body, options: &ReadOptions, notes: &mut Vec<Message>) -> Resul
         }
     }
     let chosen = match by_name {
+        Some(named) if balance_follows_another(named, &columns) => None,
         Some(named) if !has_fuller_rival(named, &columns) => Some(named),
         _ => plain_by_balance(&columns),
     };
@@ -143,6 +151,20 @@ fn plain_by_balance(columns: &[NumericColumn]) -> Option<&NumericColumn> {
 fn moves_balance(column: &NumericColumn, columns: &[NumericColumn]) -> bool {
     let Some(sample) = &column.sample else { return false };
     balances(columns).any(|balance| balance.changes_explained_by(&[sample]).len() > 1)
+}
+
+/// Whether a running balance ignores the column that is named like the amount, and follows other money in
+/// the same rows, such as what a card billed for a foreign purchase.
+fn balance_follows_another(named: &NumericColumn, columns: &[NumericColumn]) -> bool {
+    let Some(own) = &named.sample else { return false };
+    let is_followed = |other: &NumericColumn| {
+        let Some(sample) = &other.sample else { return false };
+        other.may_move_balance()
+            && sample.has_decimals()
+            && sample.count_shared(own) == sample.count_nonzero()
+            && moves_balance(other, columns)
+    };
+    !moves_balance(named, columns) && columns.iter().any(is_followed)
 }
 
 fn balances(columns: &[NumericColumn]) -> impl Iterator<Item = &ColumnSample> {

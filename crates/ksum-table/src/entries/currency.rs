@@ -24,7 +24,7 @@ pub(super) fn column_for(body: &Body, amounts: u32) -> Option<u32> {
         let has_units =
             || body.rows().any(|row| row.cell(cell.column).is_some_and(|cell| !has_digit(cell.text)));
         let fits = is_currency && words.iter().all(|word| own_words.contains(word)) && has_units();
-        if fits {
+        if fits && !is_for_foreign_amounts(body, cell.column, amounts) {
             Some((words.len(), std::cmp::Reverse(cell.column.abs_diff(amounts)), cell.column))
         } else {
             None
@@ -32,6 +32,19 @@ pub(super) fn column_for(body: &Body, amounts: u32) -> Option<u32> {
     };
     let named = body.header.and_then(|header| header.cells().filter_map(fit).max());
     named.map(|(.., column)| column).or_else(|| only_column_of_currencies(body, amounts))
+}
+
+/// Whether the currency is given only in some rows: just those that have a foreign amount beside their own.
+fn is_for_foreign_amounts(body: &Body, currency: u32, amounts: u32) -> bool {
+    let is_filled_alike = |name: Cell| {
+        name.column != amounts
+            && FOREIGN.has_any(&words(name.text))
+            && body
+                .rows()
+                .all(|row| row.cell(currency).is_some() == row.cell(name.column).is_some_and(Cell::is_number))
+    };
+    body.header.is_some_and(|header| header.cells().any(is_filled_alike))
+        && body.rows().any(|row| row.cell(currency).is_none())
 }
 
 /// Whatever its name, unless that ties it to other amounts.
@@ -48,8 +61,9 @@ fn only_column_of_currencies(body: &Body, amounts: u32) -> Option<u32> {
         let words = words(name.text);
         AMOUNT.has_any(&words) && words.iter().any(|word| qualifiers.contains(word)) && has_numbers()
     };
-    let is_tied =
-        FOREIGN.has_any(&qualifiers) || body.header.is_some_and(|header| header.cells().any(is_its_own));
+    let is_tied = FOREIGN.has_any(&qualifiers)
+        || is_for_foreign_amounts(body, column, amounts)
+        || body.header.is_some_and(|header| header.cells().any(is_its_own));
     let has_only_currencies = || rows().filter_map(|row| row.cell(column)).all(|cell| is_currency(&cell));
     if !is_tied && has_only_currencies() { Some(column) } else { None }
 }

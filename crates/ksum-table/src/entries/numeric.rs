@@ -11,7 +11,7 @@ const SAMPLE_ROWS: usize = 60;
 pub(super) const MAX_COMPARED_COLUMNS: usize = 32;
 
 /// Words for the amount that also head running balances.
-static VAGUE: Vocabulary = Vocabulary::new("total sum summe suma summa сумма value wert valeur valor");
+static VAGUE: Vocabulary = Vocabulary::new("due total sum summe suma summa сумма value wert valeur valor");
 
 pub(super) struct NumericColumn {
     pub(super) column: u32,

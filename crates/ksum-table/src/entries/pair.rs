@@ -24,8 +24,8 @@ const MAX_COLUMNS_OF_A_SIDE: usize = 4;
 pub(super) enum PairFinding {
     /// There are none, or they are only a detail.
     Irrelevant,
-    /// They are the amounts.
-    Join { debit: u32, credit: u32 },
+    /// They are the amounts. `also_moves_balance` is a column, such as fees, that they leave out.
+    Join { debit: u32, credit: u32, also_moves_balance: Option<u32> },
     /// They may be the amounts, so the user must choose.
     Unclear { debit: u32, credit: u32 },
 }
@@ -94,7 +94,11 @@ pub(super) fn examine(body: &Body, columns: &[NumericColumn], by_name: Option<u3
             Winner::Unknown => is_plain = false,
         }
     }
-    if is_plain { PairFinding::Join { debit, credit } } else { PairFinding::Unclear { debit, credit } }
+    if !is_plain {
+        return PairFinding::Unclear { debit, credit };
+    }
+    let also_moves_balance = pair.column_that_completes(&sampled, columns, &balances);
+    PairFinding::Join { debit, credit, also_moves_balance }
 }
 
 /// The debit and the credit of each pair that the headings name. `Debit (EUR)` goes with `Credit (EUR)`.
@@ -146,6 +150,12 @@ impl<'a> Sampled<'a> {
         let is_entry = |row: &Row| body.includes(row.number()) && labels::may_be_entry(*row, u32::MAX);
         Sampled { entries: rows.iter().copied().filter(is_entry).collect(), rows }
     }
+
+    /// The credit minus the debit of all the rows, in view or not, as a running balance counts them.
+    fn net_of_rows(&self, sides: [u32; 2], debits_are_signed: bool) -> ColumnSample {
+        let [debits, credits] = sides.map(|column| ColumnSample::of(&self.rows, column));
+        net_of(&debits, &credits, debits_are_signed)
+    }
 }
 
 /// Which holds the amounts: a pair, or another column.
@@ -161,16 +171,40 @@ impl Pair {
     fn new(body: &Body, sampled: &Sampled, [debit, credit]: [u32; 2], balances: &[ColumnSample]) -> Pair {
         let debits = ColumnSample::of(&sampled.entries, debit);
         let credits = ColumnSample::of(&sampled.entries, credit);
-        let debits_are_signed = debits.count_sign(Sign::Negative) > debits.count_sign(Sign::Positive);
+        let debits_are_signed = debits.is_mostly_negative();
         let net = net_of(&debits, &credits, debits_are_signed);
         let mut explained = 0;
         if !balances.is_empty() {
-            let [debits, credits] = [debit, credit].map(|column| ColumnSample::of(&sampled.rows, column));
-            explained = count_explained(balances, &net_of(&debits, &credits, debits_are_signed));
+            explained = count_explained(balances, &sampled.net_of_rows([debit, credit], debits_are_signed));
         }
         let may_count_goods =
             heading(body, debit) == ["out"] && !debits.has_decimals() && !credits.has_decimals();
         Pair { debit, credit, debits, credits, net, explained, may_count_goods }
+    }
+
+    /// A column that, taken as further debits, explains more of a running balance than the pair alone.
+    fn column_that_completes(
+        &self,
+        sampled: &Sampled,
+        columns: &[NumericColumn],
+        balances: &[ColumnSample],
+    ) -> Option<u32> {
+        if balances.is_empty() {
+            return None;
+        }
+        let net = sampled.net_of_rows([self.debit, self.credit], self.debits.is_mostly_negative());
+        for other in columns.iter().take(MAX_COMPARED_COLUMNS) {
+            if other.role == Role::Balance || [self.debit, self.credit].contains(&other.column) {
+                continue;
+            }
+            let charges = ColumnSample::of(&sampled.rows, other.column);
+            if count_explained(balances, &net_of(&charges, &net, charges.is_mostly_negative()))
+                > self.explained
+            {
+                return Some(other.column);
+            }
+        }
+        None
     }
 
     /// Whether it could be joined unasked if the table had no other numbers.
@@ -205,15 +239,13 @@ impl Pair {
 
     /// Whether the credit minus the debit is what the file means. Some cards write every credit with a minus.
     fn has_plain_signs(&self, body: &Body) -> bool {
-        let is_mostly_negative =
-            |side: &ColumnSample| side.count_sign(Sign::Negative) > side.count_sign(Sign::Positive);
         // Debits keep their minus only if every one in the file has it, in view or not.
         let are_all_negative = || {
             let entries: Vec<Row> =
                 body.all_rows().filter(|&row| labels::may_be_entry(row, u32::MAX)).collect();
             ColumnSample::of(&entries, self.debit).count_sign(Sign::Positive) == 0
         };
-        !is_mostly_negative(&self.credits) && (!is_mostly_negative(&self.debits) || are_all_negative())
+        !self.credits.is_mostly_negative() && (!self.debits.is_mostly_negative() || are_all_negative())
     }
 
     /// Empties the cells of a column that only split up the pair's amount in the row above them, as the

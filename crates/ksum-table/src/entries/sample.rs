@@ -43,6 +43,10 @@ impl ColumnSample {
         self.0.iter().flatten().any(|number| number.notation() != Notation::Decimal(0))
     }
 
+    pub(super) fn is_mostly_negative(&self) -> bool {
+        self.count_sign(Sign::Negative) > self.count_sign(Sign::Positive)
+    }
+
     pub(super) fn has_both_signs(&self) -> bool {
         self.count_sign(Sign::Positive) > 0 && self.count_sign(Sign::Negative) > 0
     }

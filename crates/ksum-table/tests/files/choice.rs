@@ -119,3 +119,23 @@ fn a_heading_is_split_into_words_before_it_gives_a_hint() {
     }
     assert!(!HeadingHint::Reference.is_in("Refund"));
 }
+
+#[test]
+fn a_running_balance_shows_what_the_named_columns_miss() {
+    let fees =
+        "Text,Out,In,Fee,Balance\na,10.00,,,90.00\nb,,50.00,,140.00\nc,20.00,,1.00,119.00\nd,5.00,,,114.00";
+    let billed =
+        "Text,Amount,Billed,Balance\na,-12.00,-10.00,90.00\nb,24.00,20.00,110.00\nc,-6.00,-5.00,105.00";
+    let due = "Text,Charges,Payments,Amount Due\na,12.00,,12.00\nb,,5.00,7.00\nc,6.00,,13.00";
+    check(&[
+        ("", fees, "-10.00 50.00 -20.00 -5.00", "also moves the balance"),
+        ("", billed, "", ASKS),
+        ("", due, "", ASKS),
+    ]);
+}
+
+#[test]
+fn a_currency_that_stands_only_beside_foreign_amounts_is_theirs() {
+    let file = "Text,Debit,Credit,Currency,Foreign Amount\na,10.00,,USD,11.00\nb,,20.00,,\nc,5.00,,GBP,4.00";
+    check(&[("", file, "-10.00 20.00 -5.00", "minus column 2")]);
+}
