@@ -42,7 +42,7 @@ def range_text(name: str, given: Range, least: int | None = None) -> str | None:
         return given
     if isinstance(given, range):
         if not given or (given[0] != given[-1] and abs(given.step) != 1):
-            raise InvalidInput(f"{name} must hold one or more sizes with no gaps, but is {given}")
+            raise InvalidInput(f"{name} must hold one or more numbers with no gaps, but is {given}")
         given = (min(given[0], given[-1]), max(given[0], given[-1]))
     if isinstance(given, tuple | list) and len(given) == 2:
         return "..".join(_end_text(name, end, least) for end in given)

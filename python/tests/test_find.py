@@ -227,7 +227,7 @@ def test_a_hopeless_search_is_refused():
         ({"k": (1, 2, 3)}, TypeError, "an int, a range or"),
         ({"k": (3, 2)}, ksum.InvalidInput, "empty"),
         ({"k": (1.5, 2)}, ksum.InvalidInput, "give a size"),
-        ({"k": range(3, 3)}, ksum.InvalidInput, "one or more sizes"),
+        ({"k": range(3, 3)}, ksum.InvalidInput, "one or more"),
         ({"k": range(1, 6, 2)}, ksum.InvalidInput, "no gaps"),
         ({"k": 3, "coefficients": [1, 2]}, ksum.InvalidInput, "fix k at 2"),
         ({"coefficients": []}, ksum.InvalidInput, "at least one coefficient"),

@@ -14,7 +14,7 @@ pub enum Amounts<'a> {
     Numbers(Cow<'a, [Number]>),
 }
 
-/// SearchColumns of equal length, with one entry for each row.
+/// Columns of equal length, with one entry for each row.
 #[derive(Clone, Debug)]
 pub struct SearchColumns<'a> {
     /// The numbers that must add up to the target.

@@ -96,8 +96,12 @@ impl FindRequest {
     /// Checks all that needs no data, so that a mistake does not wait for a large file to be read.
     pub fn check(&self) -> Result<(), Error> {
         let no_rows = Amounts::Integers(Vec::new().into());
-        let others = vec![no_rows.clone(); self.also.len()];
-        self.prepare(SearchColumns { others, ..SearchColumns::new(no_rows) })?;
+        self.prepare(SearchColumns {
+            others: vec![no_rows.clone(); self.also.len()],
+            quantities: self.quantity.as_ref().map(|_| Vec::new()),
+            lists: self.one_per.as_ref().map(|_| Vec::new().into()),
+            ..SearchColumns::new(no_rows)
+        })?;
         Ok(())
     }
 
@@ -129,10 +133,27 @@ impl FindRequest {
         for (target, tolerance) in self.also.iter().flat_map(GivenAlso::numbers) {
             numbers.extend([("also", Some(target)), ("also", tolerance)]);
         }
-        numbers
-            .into_iter()
-            .filter_map(|(name, number)| decimal_point_warning(name, number?.text()?))
-            .collect()
+        let mut warnings = Vec::new();
+        for (name, number) in &numbers {
+            if let Some(text) = number.as_ref().and_then(GivenNumber::text) {
+                warnings.extend(decimal_point_warning(Setting::to(name, text), text));
+            }
+        }
+        warnings
+    }
+
+    /// The same for a search of a table, where the filters and the coefficients are typed too.
+    pub(super) fn decimal_point_warnings_for_a_table(&self) -> Vec<Message> {
+        let mut warnings = self.decimal_point_warnings();
+        for test in &self.read.r#where {
+            if let Some((_, value)) = test.rsplit_once(['=', '<', '>']) {
+                warnings.extend(decimal_point_warning(Setting::to("where", test), value));
+            }
+        }
+        for coefficient in self.coefficients.iter().flatten() {
+            warnings.extend(decimal_point_warning(Setting::named("coefficients"), &coefficient.to_string()));
+        }
+        warnings
     }
 
     /// The library takes one mode and one target, so only a request can have too many. The library has every

@@ -51,7 +51,7 @@ impl<'a> TableSearch<'a> {
         });
         let mut notes = Vec::new();
         if values.table().has_decimal_comma() {
-            notes = request.decimal_point_warnings();
+            notes = request.decimal_point_warnings_for_a_table();
         }
         for &column in &also_columns {
             columns.others.push(further_amounts(values.table(), column, &mut notes)?);

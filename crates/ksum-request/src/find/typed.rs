@@ -133,8 +133,8 @@ fn split_relative_unit(text: &str) -> (&str, Option<u32>) {
 }
 
 /// A plain number such as `1.234` has a decimal point in every option, but beside decimal commas the same text
-/// is a whole number. This warns of that, for the text that was given as the option `name`.
-pub fn decimal_point_warning(name: &'static str, text: &str) -> Option<Message> {
+/// is a whole number. This warns of that, for a `text` that was given in `setting`.
+pub fn decimal_point_warning(setting: Setting, text: &str) -> Option<Message> {
     let (number, _) = split_relative_unit(text);
     let as_typed: Number = number.parse().ok()?;
     let as_in_file = parse_amounts(&[number], Some(DecimalMark::Comma)).ok()?.pop()?;
@@ -144,7 +144,7 @@ pub fn decimal_point_warning(name: &'static str, text: &str) -> Option<Message> 
     Some(message!(
         DecimalMark,
         "{} is read with a decimal point, though among the amounts {} would be {}; if you mean that, leave out the point",
-        Setting::to(name, text),
+        setting,
         number,
         as_in_file.to_string()
     ))

@@ -113,6 +113,7 @@ fn a_typed_point_beside_decimal_commas_gets_a_warning() {
         (json!({"at_least": "1.234"}), "at_least"),
         (json!({"tolerance": "1.234%"}), "tolerance"),
         (json!({"also": ["B=1.234"]}), "also"),
+        (json!({"coefficients": ["1.234"]}), "coefficients"),
     ] {
         let [warning] = &warnings(fields.clone(), "comma")[..] else { panic!("{fields}") };
         assert!(
@@ -121,6 +122,9 @@ fn a_typed_point_beside_decimal_commas_gets_a_warning() {
         );
         assert!(warning.contains("1234") && warnings(fields, "point").is_empty());
     }
+    // The file shows its decimal mark.
+    let filtered = run_on("A;B\n1.234;1\n5,5;2\n", json!({"read": {"column": "A", "where": ["A>=1.234"]}}));
+    assert!(shown(&filtered.unwrap().warnings[0]).starts_with("decimal_mark: <where> is read"));
     for target in [json!("1234"), json!("1,234"), json!("1.23"), json!("0.125"), json!({"exact": "1.234"})] {
         assert_eq!(warnings(json!({"target": target}), "comma"), [""; 0]);
     }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use ksum::{Cancel, Error, FindMode, FindOptions, FindResult, Limits, Number, Searcher, Stop, find_methods};
 
 use crate::brute::Case;
-use crate::general::{planted, searcher};
+use crate::general::{COINS, RESIDUES, planted, searcher};
 use crate::memory::with_peak;
 use crate::{numbers, uniform};
 
@@ -131,15 +131,72 @@ fn every_method_can_be_cancelled_while_it_works() {
 }
 
 #[test]
-fn every_method_keeps_the_limit_on_work() {
+fn no_method_starts_more_work_than_the_limit_allows() {
     let limit = Duration::from_millis(100);
     for mut search in long_searches() {
         search.options = search.options.work_limit(limit);
         let (result, work) = search.run(Limits::new().threads(1));
-        // A heuristic gives up instead, with an error or a warning.
-        assert!(!result.is_ok_and(|result| result.complete), "{}", search.method);
+        match result {
+            Ok(result) => {
+                assert!(result.stop == Some(Stop::Work) || result.warning.is_some(), "{}", search.method)
+            }
+            Err(error) => assert!(error.to_string().contains("gave up"), "{error}"),
+        }
         assert!(work <= 3 * limit, "{} did {work:?}", search.method);
     }
+}
+
+#[test]
+fn a_method_whose_estimate_is_far_too_low_stops_at_the_limit_on_work() {
+    // Sums of these values tie far more often than their spread suggests.
+    let huge = 1_000_000_000_000i64;
+    let values = [0, huge, huge + 1, huge + 3].repeat(250);
+    let limit = Duration::from_millis(200);
+    let options = FindOptions::new().coefficients([1, -1, 1, -1]).method("halves").work_limit(limit);
+    let searcher = searcher();
+    let result = searcher.count(&values, &options).unwrap();
+    assert_eq!((result.stop, result.methods), (Some(Stop::Work), vec!["halves".to_owned()]));
+    assert!((limit..3 * limit).contains(&searcher.work_done()), "{:?}", searcher.work_done());
+}
+
+#[test]
+fn every_method_with_tables_keeps_the_least_budget_that_it_accepts() {
+    let new = FindOptions::new;
+    let random = |n, most: i128| numbers(&uniform(n, 1..=most, 1));
+    let (five_columns, in_five) = planted(50, 5, 7, 1);
+    for (method, values, options) in [
+        ("triples", random(30_000, 1 << 48), new().size(3).target(3i64 << 47)),
+        ("halves", random(40, 1 << 48), new().target(10i64 << 48)),
+        ("reach", random(40, 20_000), new().size(10).target(100_000)),
+        ("table", random(40, 100_000), new().size(12).target(600_000)),
+        ("convolution", random(3000, 1 << 18), new().size(4).target(1 << 19)),
+        ("coins", numbers(&COINS), new().reuse().target(300_000)),
+        ("multisets", numbers(&RESIDUES), new().reuse().target(120_060_000).tolerance(600)),
+        ("sweep", numbers(&uniform(150, 1..=1 << 40, 1).repeat(3)), new().coefficients([1, -1, 2, -2])),
+        ("columns", five_columns, in_five),
+    ] {
+        let options = options.method(method);
+        let mut budget = 3 << 20;
+        loop {
+            let searcher = Searcher::new(&Limits::new().threads(1).memory(budget)).unwrap();
+            if let (Ok(result), peak) = with_peak(|| searcher.count(&values, &options)) {
+                assert!(result.complete && peak <= budget, "{method} took {peak} of {budget} bytes");
+                break;
+            }
+            budget += budget / 8;
+            assert!(budget <= MEMORY, "{method} accepts no budget");
+        }
+    }
+}
+
+#[test]
+fn counts_of_equal_rows_with_quantities_keep_the_budget() {
+    let budget = 16 << 20;
+    let options = FindOptions::new().quantities([100; 2000]).size(50_000).target(75_000).method("walk");
+    let searcher = Searcher::new(&Limits::new().threads(1).memory(budget).time(HANG)).unwrap();
+    let (result, peak) = with_peak(|| searcher.count(&[1i64, 2].repeat(1000), &options).unwrap());
+    assert_eq!(result.stop, Some(Stop::Memory));
+    assert!(peak <= budget, "{peak} bytes");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use super::allocation::reserve;
 use super::flow::{Flow, Spend};
+use crate::error::Stop;
 use crate::number::Integer;
 use crate::number::integer::bit_length;
 
@@ -36,11 +37,19 @@ fn product(factors: &[Integer]) -> Integer {
 }
 
 /// For each total up to `most`: the ways to write it as a sum with one term from 0 to each of `bounds`.
+/// What they take is subtracted from `bytes_left`, and it stops if that is too little.
 pub(crate) fn bounded_compositions(
     bounds: impl Iterator<Item = usize>,
     most: usize,
+    bytes_left: &mut u64,
     spend: Spend,
 ) -> Flow<Vec<Integer>> {
+    // An integer, and the allocation for its digits with the spare room that it keeps. An estimate.
+    let bytes_of = |ways: &Integer| 48 + bit_length(ways) as u64 / 7;
+    let mut bytes = (most as u64 + 1) * bytes_of(&Integer::ZERO);
+    if bytes > *bytes_left {
+        return Err(Stop::Memory.into());
+    }
     let mut ways = Vec::new();
     reserve(&mut ways, most + 1)?;
     ways.resize(most + 1, Integer::ZERO);
@@ -57,7 +66,12 @@ pub(crate) fn bounded_compositions(
             ways[total] = &ways[total] + &ways[total - 1];
             spend(addition_work(&ways[total]))?;
         }
+        bytes = ways.iter().map(bytes_of).sum();
+        if bytes > *bytes_left {
+            return Err(Stop::Memory.into());
+        }
     }
+    *bytes_left -= bytes;
     Ok(ways)
 }
 

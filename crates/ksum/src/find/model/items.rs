@@ -9,7 +9,7 @@
 //! another, and slot s of a match picks from list s.
 
 use std::ops::{Range, RangeInclusive};
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
@@ -52,6 +52,8 @@ pub(crate) struct Items {
     quantities: Vec<u32>,
     /// With quantities only: for each group of several rows, by its start, the ways to take 0, 1, … copies.
     compositions: FxHashMap<u32, OnceLock<Vec<Integer>>>,
+    /// The memory that further `compositions` may take. The thread that works one out holds the lock.
+    bytes_for_compositions: Mutex<u64>,
     /// With lists only: the first position of each, and the end of the last.
     list_starts: Vec<usize>,
     /// For distinct tuples only: the next higher position with the same value, or `u32::MAX`.
@@ -122,7 +124,8 @@ impl Items {
     }
 
     /// Makes the positions usable. Until then only the groups are, however many copies they have.
-    pub(super) fn lay_out(&mut self) {
+    pub(super) fn lay_out(&mut self, bytes_for_compositions: u64) {
+        self.bytes_for_compositions = Mutex::new(bytes_for_compositions);
         self.group_at.reserve_exact(self.positions);
         for (index, group) in (0..).zip(&self.groups) {
             self.group_at.extend(std::iter::repeat_n(index, group.copies as usize));
@@ -286,7 +289,12 @@ impl Items {
             return Ok(Some(ways));
         }
         // It is worked out outside the cell, since it can take long and must be able to stop.
-        let ways = bounded_compositions(self.quantities_of(group), group.copies as usize, spend)?;
+        let mut bytes_left = self.bytes_for_compositions.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(ways) = cache.get() {
+            return Ok(Some(ways));
+        }
+        let ways =
+            bounded_compositions(self.quantities_of(group), group.copies as usize, &mut bytes_left, spend)?;
         Ok(Some(cache.get_or_init(|| ways)))
     }
 

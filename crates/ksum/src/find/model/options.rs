@@ -215,7 +215,7 @@ impl FindOptions {
     /// Gives each row a label, such as the number of its customer. All rows of a match have the same label.
     ///
     /// Each label's rows are searched alone, so [`FindOptions::distinct`] holds within a label, and a shard
-    /// takes whole labels. Of equally good matches, the one whose label comes first in the rows is given.
+    /// takes whole labels.
     ///
     /// ```
     /// use ksum::{FindOptions, Number, find};

@@ -25,6 +25,8 @@ const NARROW_BITS: usize = 90;
 const BYTES_PER_ROW: u64 = 24;
 /// Fewer coefficients or copies than so many for each row take no more than the caller's own values. A guess.
 const FREE_ENTRIES_PER_ROW: usize = 8;
+/// What the counts of equal rows with quantities may take, however small the budget. A guess.
+const LEAST_COMPOSITION_BYTES: u64 = 1 << 20;
 
 pub(crate) enum AnyTerms {
     Narrow(Terms<i128>),
@@ -59,7 +61,8 @@ impl Reduced {
         check_available(bytes as f64)?;
         let Grouping { mut items, column, packing, conditions, mut coefficients, sizes, complemented } =
             grouping;
-        items.lay_out();
+        // Compositions get only half of what is left, since a method's tables are needed at the same time.
+        items.lay_out((resources.memory.saturating_sub(bytes) / 2).max(LEAST_COMPOSITION_BYTES));
         let n = items.len();
         let k = *sizes.end();
         let base = if *sizes.start() == k { column.get(items.row_at(n / 2)) } else { Integer::ZERO };

@@ -65,7 +65,7 @@ impl Methods {
             _ if finds => "it finds some matches, never all",
             _ => "it only looks for the nearest total",
         };
-        Err(cannot_serve(name, reason))
+        Err(cannot_serve(options, reason))
     }
 
     pub(crate) fn new(options: &FindOptions, reduced: &Reduced) -> Result<Self, Error> {
@@ -73,7 +73,7 @@ impl Methods {
         if let Some(method) = forced
             && let Some(reason) = inability(method.abilities(), reduced)
         {
-            return Err(cannot_serve(method.name(), reason));
+            return Err(cannot_serve(options, reason));
         }
         Ok(Self::among(reduced, forced))
     }
@@ -120,16 +120,17 @@ pub(super) fn lacks_plan(method: &dyn Method, options: &FindOptions) -> Error {
     } else {
         ""
     };
-    cannot_serve(method.name(), &format!("it needs {needs}{in_shards}"))
+    cannot_serve(options, &format!("it needs {needs}{in_shards}"))
 }
 
 /// The error for a forced heuristic that found too little.
 pub(crate) fn gave_up(options: &FindOptions) -> Error {
     let reason = "it needs plentiful matches, and gave up; that does not show that there are none";
-    cannot_serve(forced_name(options).unwrap_or_default(), reason)
+    cannot_serve(options, reason)
 }
 
-fn cannot_serve(name: &str, reason: &str) -> Error {
+fn cannot_serve(options: &FindOptions, reason: &str) -> Error {
+    let name = options.method.as_deref().unwrap_or_default();
     let message = Message::of(
         MessageKind::UnfitMethod,
         format!("the method {name} cannot serve this search: {reason}"),
