@@ -16,6 +16,8 @@ const LEAST_LETTERS: usize = 4;
 const LEAST_LETTERS_OF_A_CUT: usize = 12;
 /// The longest abbreviation of one word, as in ASSOC.
 const MAX_ABBREVIATION: usize = 5;
+/// A text that could be more parties than this, such as `CARD PAYMENT`, names none. A guess.
+const MAX_NAMED_PARTIES: usize = 40;
 /// Only this many words of a payer's text are looked at, since the work grows with their square.
 const MAX_WORDS: usize = 40;
 
@@ -31,7 +33,8 @@ const FILLER: &[&str] = &[
 #[rustfmt::skip]
 const FIRST_WORDS: &[(&str, &str)] = &[
     ("AMER", "AMERICAN"), ("ASSN", "ASSOCIATION"), ("DEPT", "DEPARTMENT"), ("FT", "FORT"), ("GEBR", "GEBRUDER"),
-    ("INTL", "INTERNATIONAL"), ("MT", "MOUNT"), ("NATL", "NATIONAL"), ("ST", "SAINT"), ("UNIV", "UNIVERSITY"),
+    ("INTL", "INTERNATIONAL"), ("MT", "MOUNT"), ("NATL", "NATIONAL"), ("ST", "SAINT"), ("STE", "SOCIETE"),
+    ("UNIV", "UNIVERSITY"),
 ];
 
 /// What systems write where they have no name.
@@ -64,6 +67,14 @@ pub(crate) struct Naming {
     pub(crate) payer: Payer,
     /// Whether the text only resembles the party's name, and could well be someone else's.
     pub(crate) is_loose: bool,
+    /// Whether the text has other words around the name, as a narrative has.
+    pub(crate) has_other_words: bool,
+}
+
+impl Naming {
+    pub(crate) fn firm(payer: Payer) -> Self {
+        Naming { payer, is_loose: false, has_other_words: false }
+    }
 }
 
 /// The parties that one test finds, and how many letters of the text speak for them.
@@ -135,7 +146,7 @@ impl Names {
         let words: Vec<String> = parts.iter().map(|part| part.text.clone()).collect();
         let key = words.concat();
         if key.is_empty() || (NO_NAME.contains(&key.as_str()) && !self.spellings.contains_key(&key)) {
-            return Naming { payer: Payer::Anyone, is_loose: false };
+            return Naming::firm(Payer::Anyone);
         }
         let whole = |parties: Option<&Vec<usize>>| Found {
             parties: parties.cloned().unwrap_or_default(),
@@ -160,11 +171,15 @@ impl Names {
             }
         }
         if best.parties.is_empty() {
-            return Naming { payer: Payer::Unknown, is_loose: false };
+            return Naming::firm(Payer::Unknown);
         }
         best.parties.sort_unstable();
         best.parties.dedup();
-        Naming { payer: Payer::Among(best.parties), is_loose: best.is_loose }
+        if best.parties.len() > MAX_NAMED_PARTIES {
+            return Naming::firm(Payer::Anyone);
+        }
+        let has_other_words = best.letters > 0 && best.letters < core(&words).concat().chars().count();
+        Naming { payer: Payer::Among(best.parties), is_loose: best.is_loose, has_other_words }
     }
 
     fn starting_with(&self, start: &str) -> Found {
@@ -283,9 +298,10 @@ fn align(core: &[String], text: &[Part]) -> Option<(usize, bool)> {
 fn abbreviates(short: &str, long: &str) -> bool {
     let length = short.chars().count();
     let full_length = long.chars().count();
-    // HILL is a name of its own and not HILLMAN, but GRP can only be GROUP.
+    // HILL is not HILLMAN, nor CAR CARPET, but GRP can only be GROUP.
     let has_vowel = short.chars().skip(1).any(|letter| "AEIOUY".contains(letter));
-    let is_much_shorter = 2 * length <= full_length || (!has_vowel && length + 2 <= full_length);
+    let is_much_shorter =
+        (2 * length <= full_length && length + 4 <= full_length) || (!has_vowel && length + 2 <= full_length);
     let mut rest = long.chars();
     (3..=MAX_ABBREVIATION).contains(&length)
         && is_much_shorter
@@ -350,22 +366,16 @@ mod tests {
             ("MS A M PEREZ RENT", 3),
             ("OKAFOR C FLAT 4", 8),
         ] {
-            assert_eq!(
-                names().payer(text),
-                Naming { payer: Payer::Among(vec![party]), is_loose: false },
-                "{text}"
-            );
+            let naming = names().payer(text);
+            assert_eq!((naming.payer, naming.is_loose), (Payer::Among(vec![party]), false), "{text}");
         }
     }
 
     #[test]
     fn a_resemblance_is_loose_and_another_name_is_unknown() {
         for (text, parties) in [("GRANITE F", vec![1, 2]), ("Willow Property Holdings", vec![5, 6])] {
-            assert_eq!(
-                names().payer(text),
-                Naming { payer: Payer::Among(parties), is_loose: true },
-                "{text}"
-            );
+            let naming = names().payer(text);
+            assert_eq!((naming.payer, naming.is_loose), (Payer::Among(parties), true), "{text}");
         }
         assert_eq!(names().payer(" - ").payer, Payer::Anyone);
         for text in ["Granite Optics Ltd", "GR", "C1041", "J PEREZ", "MARIA PEREZ RENT"] {

@@ -22,6 +22,8 @@ pub(crate) const PRIOR_COUNT: f64 = 2.0;
 const LEAST_DAYS: i64 = 7;
 /// A short file says little about which amounts are common, so it counts as this much longer. A guess.
 const UNSEEN_ROWS: usize = 50;
+/// With fewer open rows of one amount on either side than this, a person can be shown the choices. A guess.
+pub(crate) const LEAST_INTERCHANGEABLE: usize = 8;
 
 /// How common each amount is among some rows.
 pub(crate) struct AmountFrequencies {

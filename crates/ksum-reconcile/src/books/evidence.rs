@@ -22,6 +22,8 @@ const MAX_SAME_NAME: f64 = 1e3;
 const NAMED_BY_CHANCE: f64 = 0.2;
 /// For a row that clearly names another party.
 const OTHER_NAME: f64 = 0.02;
+/// Rows that are more days apart than this may well be two payments of one quarterly or yearly charge.
+const FAR_DAYS: i64 = 75;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Agreement {
@@ -49,12 +51,22 @@ fn disagrees(weight: f64) -> FieldEvidence {
 pub(super) struct PairEvidence {
     pub(super) reference: FieldEvidence,
     pub(super) name: FieldEvidence,
+    /// Whether either row seems to be posted twice.
+    pub(super) is_repeated: bool,
+    /// Whether the dates are too far apart for the amount and the name to outweigh them.
+    is_far: bool,
 }
 
 impl PairEvidence {
     pub(super) fn of(books: &Books, row: usize, other: usize) -> Self {
         let rows = [&books.rows[row], &books.rows[other]];
-        PairEvidence { reference: references(rows), name: names(books, rows) }
+        PairEvidence {
+            reference: references(rows),
+            name: names(books, rows),
+            is_repeated: rows.iter().any(|row| row.is_repeated),
+            is_far: books.options.days.is_none()
+                && books.lag(row, other).is_some_and(|lag| lag.abs() > FAR_DAYS),
+        }
     }
 
     pub(super) fn weight(&self) -> f64 {
@@ -62,7 +74,9 @@ impl PairEvidence {
     }
 
     pub(super) fn has_disagreement(&self) -> bool {
-        [self.reference, self.name].iter().any(|field| field.agreement == Agreement::Disagrees)
+        self.is_repeated
+            || (self.is_far && !self.is_identity())
+            || [self.reference, self.name].iter().any(|field| field.agreement == Agreement::Disagrees)
     }
 
     /// Whether the rows share a number that no other row has, so that their dates hardly matter.
@@ -105,7 +119,8 @@ fn names(books: &Books, [row, other]: [&BookRow; 2]) -> FieldEvidence {
             let weight = (1.0 / (NAMED_BY_CHANCE * share)).min(MAX_SAME_NAME);
             let weight = if naming.is_named_loosely { weight.sqrt() } else { weight };
             evidence = agrees(weight.max(evidence.weight));
-        } else if !naming.named.is_empty()
+        } else if books.has_bare_names(named.side)
+            && (naming.is_stranger || !naming.named.is_empty())
             && !naming.is_named_loosely
             && evidence.agreement == Agreement::Absent
         {

@@ -232,12 +232,11 @@ impl<'a> BookPasses<'a> {
             let amounts: BTreeSet<Units> = first.iter().map(|&row| books.amounts[row]).collect();
             let has_pair = second.iter().any(|&row| amounts.contains(&books.amounts[row]));
             if !has_pair && books.sum(&first) == books.sum(&second) && books.is_allowed(&rows) {
-                groups.push(Group {
-                    rows,
-                    odds: SAME_NUMBER_AND_SUM,
-                    has_disagreement: false,
-                    probability: 0.0,
-                });
+                let disagrees =
+                    |row: usize, other: usize| PairEvidence::of(books, row, other).has_disagreement();
+                let has_disagreement = first.iter().any(|&row| disagrees(row, second[0]))
+                    || second.iter().any(|&row| disagrees(first[0], row));
+                groups.push(Group { rows, odds: SAME_NUMBER_AND_SUM, has_disagreement, probability: 0.0 });
             }
         }
         groups

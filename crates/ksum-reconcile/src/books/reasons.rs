@@ -39,9 +39,9 @@ pub(super) fn explain(
             .min_by_key(|[number, _]| number.holders)
     {
         reason += &format!(" {all} have the number {}.", shown(&number.digits));
-        if members.len() == 1 && number.holders != [1, 1] {
-            reason += " That number occurs more than once in a file.";
-        }
+    }
+    if evidence.iter().any(|it| it.is_repeated) {
+        reason += " One file has the same number and amount twice, so it may be posted twice.";
     }
     if evidence.iter().all(|it| it.name.agreement == Agreement::Agrees) {
         reason += " The names agree.";

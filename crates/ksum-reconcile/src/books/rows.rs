@@ -25,6 +25,12 @@ const RARE_AMOUNT: f64 = 1e-3;
 /// A reversal is sought among this many of the latest rows of the opposite amount.
 const MAX_REVERSED_ROWS: usize = 50;
 
+/// Texts that start with one word, such as a bank's code for transfers, are expected to name a party if this many
+/// do for each that does not. A guess.
+const NAMED_PER_STRANGER: usize = 4;
+/// A deposit that bounces mostly does so within this many days. A guess.
+const BOUNCE_DAYS: i64 = 14;
+
 pub(super) struct Books<'a> {
     pub(super) options: &'a Options,
     pub(super) decisions: Decisions,
@@ -35,6 +41,8 @@ pub(super) struct Books<'a> {
     pub(super) frequencies: AmountFrequencies,
     /// For each party, the share of its book's rows that it has.
     pub(super) party_shares: Vec<f64>,
+    /// For each book, how many of its texts have a name of the other's among other words.
+    narratives: [usize; 2],
 }
 
 pub(super) struct BookRow<'a> {
@@ -49,6 +57,10 @@ pub(super) struct BookRow<'a> {
     pub(super) named: Vec<usize>,
     /// Whether the text only resembles their names.
     pub(super) is_named_loosely: bool,
+    /// Whether its text names nobody, although most texts that start as it does name a party.
+    pub(super) is_stranger: bool,
+    /// Whether its book has more rows with its number and amount than the other book has with that number.
+    pub(super) is_repeated: bool,
 }
 
 impl BookRow<'_> {
@@ -81,6 +93,8 @@ impl<'a> Books<'a> {
                         party: None,
                         named,
                         is_named_loosely: false,
+                        is_stranger: false,
+                        is_repeated: false,
                     });
                 }
             }
@@ -89,8 +103,16 @@ impl<'a> Books<'a> {
         let amounts: Vec<Units> =
             rows.iter().map(|row| scale.units(&row.record.amount)).collect::<Result<_, _>>()?;
         let frequencies = AmountFrequencies::of(&amounts);
-        let mut books =
-            Books { options, decisions, scale, rows, amounts, frequencies, party_shares: Vec::new() };
+        let mut books = Books {
+            options,
+            decisions,
+            scale,
+            rows,
+            amounts,
+            frequencies,
+            party_shares: Vec::new(),
+            narratives: [0; 2],
+        };
         // After a stop nothing is searched, so nothing more is needed.
         if run.check().is_ok() {
             books.add_numbers();
@@ -110,6 +132,19 @@ impl<'a> Books<'a> {
         for (row, numbers) in self.rows.iter_mut().zip(numbers) {
             row.numbers = numbers;
         }
+        let mut equal: FxHashMap<(usize, Units, &str, &str), Vec<usize>> = FxHashMap::default();
+        for (at, row) in self.rows.iter().enumerate() {
+            if let Some(number) = row.identity() {
+                equal
+                    .entry((row.side, self.amounts[at], &number.digits, &number.suffix))
+                    .or_default()
+                    .push(at);
+            }
+        }
+        let elsewhere = |row: &BookRow| row.identity().map_or(0, |number| number.holders[1 - row.side]);
+        let is_repeated = |rows: &Vec<usize>| rows.len() > elsewhere(&self.rows[rows[0]]).max(1);
+        let repeated: Vec<usize> = equal.into_values().filter(is_repeated).flatten().collect();
+        repeated.into_iter().for_each(|row| self.rows[row].is_repeated = true);
     }
 
     /// Numbers the parties of one book, and looks for them in the other.
@@ -140,8 +175,26 @@ impl<'a> Books<'a> {
             if let Payer::Among(parties) = &naming.payer {
                 row.named = parties.iter().map(|party| first_party + party).collect();
                 row.is_named_loosely = naming.is_loose;
+                self.narratives[row.side] += usize::from(naming.has_other_words);
             }
         }
+        let mut by_first_word: FxHashMap<&str, Vec<&mut BookRow>> = FxHashMap::default();
+        for row in self.rows.iter_mut().filter(|row| row.side != side) {
+            if let Some(word) = row.record.party.split_whitespace().next() {
+                by_first_word.entry(word).or_default().push(row);
+            }
+        }
+        for rows in by_first_word.into_values() {
+            let named = rows.iter().filter(|row| !row.named.is_empty()).count();
+            if named >= NAMED_PER_STRANGER * (rows.len() - named) {
+                rows.into_iter().for_each(|row| row.is_stranger = row.named.is_empty());
+            }
+        }
+    }
+
+    /// Whether a book's parties are names. A bank's narratives differ even where the party is the same.
+    pub(super) fn has_bare_names(&self, side: usize) -> bool {
+        self.narratives[side] <= self.narratives[1 - side]
     }
 
     pub(super) fn day(&self, row: usize) -> Option<i64> {
@@ -220,9 +273,15 @@ impl<'a> Books<'a> {
             // The row, its reversal, and the row's partner in the other book are no evidence of a common amount.
             let is_rare = self.frequencies.chance(amount, 3) < RARE_AMOUNT;
             let is_related = |other: &BookRow| {
+                let days =
+                    self.day(number).zip(other.record.day).map(|(day, earlier)| day - i64::from(earlier));
+                let may_be_bounce =
+                    row.side == 0 && row.named.is_empty() && days.is_some_and(|days| days <= BOUNCE_DAYS);
                 is_rare
+                    || may_be_bounce
                     || (other.party.is_some() && other.party == row.party)
-                    || other.named.iter().any(|party| row.named.contains(party))
+                    || (self.has_bare_names(1 - row.side)
+                        && other.named.iter().any(|party| row.named.contains(party)))
                     || shared(&row.numbers, &other.numbers).next().is_some()
             };
             let mut latest = earlier.iter().rev().take(MAX_REVERSED_ROWS);

@@ -19,14 +19,11 @@ use self::passes::LedgerPasses;
 use crate::amounts::Units;
 use crate::context::RunContext;
 use crate::options::{Options, Progress, invalid_option};
-use crate::pairs::pair_in_order;
+use crate::pairs::{LEAST_INTERCHANGEABLE, pair_in_order};
 use crate::record::Record;
 use crate::result::{Explanation, Reconciliation, Rule};
 use crate::select::{Proposal, Selection};
 use crate::text::shown;
-
-/// With fewer open rows of an amount and of its opposite than this, a person can be shown the choices. A guess.
-const LEAST_INTERCHANGEABLE: usize = 8;
 
 /// Finds groups of `rows` that add up to zero, using no row twice. A group stays within one party.
 ///

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use ksum::{Error, Sign};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::quotes::{Quote, QuotingPayment, mark_foreign};
 use super::references::References;
@@ -24,6 +24,11 @@ use crate::record::{Record, sort_oldest_first};
 const RARE_AMOUNT: f64 = 1e-3;
 /// A reversal is sought among this many of the latest payments of the opposite amount.
 const MAX_REVERSED_PAYMENTS: usize = 50;
+
+/// A cheque or a direct debit that bounces mostly does so within this many days. A guess.
+const BOUNCE_DAYS: i32 = 14;
+/// A column holds bare names if it has this many for each name among other words. A guess.
+const BARE_NAMES_PER_NARRATIVE: usize = 4;
 
 pub(super) struct Accounts<'a> {
     pub(super) options: &'a Options,
@@ -56,7 +61,11 @@ pub(super) struct Payment<'a> {
     pub(super) quotes: Vec<Quote>,
     /// Whether a later payment takes it back, as when a cheque bounces.
     pub(super) is_reversed: bool,
-    /// Whether it is such a later payment.
+    /// The amount of a later payment that may take it back, though the amount or the name does not prove it.
+    pub(super) possible_reversal: Option<Units>,
+    /// Whether another payment of its amount quotes the same item.
+    pub(super) is_duplicated: bool,
+    /// Whether it takes back an earlier payment.
     pub(super) is_reversal: bool,
     /// Each deduction that it may have, by its position, with what the items must then be worth.
     targets: Vec<(usize, Units)>,
@@ -74,6 +83,8 @@ pub(super) struct Item<'a> {
     pub(super) reversal: Option<usize>,
     /// Whether it is among [`Accounts::repeated_items`].
     pub(super) is_repeated: bool,
+    /// The one other item that has its number, and either its party or its amount.
+    pub(super) namesake: Option<usize>,
 }
 
 pub(super) struct Party {
@@ -145,8 +156,9 @@ impl<'a> Accounts<'a> {
         accounts.add_deductions()?;
         accounts.add_payments(payments, run)?;
         accounts.add_quotes(run);
-        accounts.mark_recurring_payments();
         accounts.mark_reversed_payments();
+        accounts.mark_possible_reversals();
+        accounts.mark_recurring_payments();
         Ok(accounts)
     }
 
@@ -165,6 +177,7 @@ impl<'a> Accounts<'a> {
                     party,
                     reversal: None,
                     is_repeated: false,
+                    namesake: None,
                 });
                 self.values[0].push(self.scale.units(&records[input].amount)?);
             }
@@ -194,15 +207,28 @@ impl<'a> Accounts<'a> {
                 self.items[charge].reversal = Some(number);
             }
         }
-        let mut rows_of_reference: FxHashMap<(usize, &str), usize> = FxHashMap::default();
+        let mut rows_of_reference: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
+        let mut has_single_row = FxHashSet::default();
         for (&(party, _, reference), items) in &identical {
-            *rows_of_reference.entry((party, reference)).or_default() += items.len();
+            rows_of_reference.entry(reference).or_default().extend(items);
+            if items.len() == 1 {
+                has_single_row.insert((party, reference));
+            }
         }
         for ((party, _, reference), items) in identical {
-            // A number that many rows of other amounts share is a batch's, and not an invoice's.
-            if items.len() > 1 && rows_of_reference[&(party, reference)] < 2 * items.len() {
+            // Where only some rows of a number are equal, they are the lines of an invoice, or a batch.
+            if !has_single_row.contains(&(party, reference)) {
                 items.iter().for_each(|&item| self.items[item].is_repeated = true);
                 self.repeated_items.push(items);
+            }
+        }
+        for rows in rows_of_reference.into_values() {
+            if let [first, second] = rows[..]
+                && (self.items[first].party == self.items[second].party)
+                    != (self.amount(first) == self.amount(second))
+            {
+                self.items[first].namesake = Some(second);
+                self.items[second].namesake = Some(first);
             }
         }
     }
@@ -237,15 +263,29 @@ impl<'a> Accounts<'a> {
             records.iter().map(|it| self.scale.units(&it.amount)).collect::<Result<_, _>>()?;
         let of_payments = Roundness::of(&amounts);
         let of_all_items = Roundness::of(&self.values[0]);
+        let mut bare_names = Vec::new();
+        let mut among_other_words = Vec::new();
         let mut inputs: Vec<usize> = (0..records.len()).collect();
         inputs.retain(|&input| amounts[input] != 0 && !self.decisions.is_payment_accepted[input]);
         inputs.sort_by_key(|&input| (records[input].day.is_none(), &records[input]));
         for input in inputs {
             let record = &records[input];
             let amount = amounts[input];
-            let mut naming = Naming { payer: Payer::Anyone, is_loose: false };
+            let mut naming = Naming::firm(Payer::Anyone);
             if has_parties && run.check().is_ok() {
                 naming = namings.entry(&record.party).or_insert_with(|| names.payer(&record.party)).clone();
+                // Where the payer's cell is empty, the bank may have put the name in the memo.
+                if naming.payer == Payer::Anyone {
+                    let in_memo =
+                        namings.entry(&record.reference).or_insert_with(|| names.payer(&record.reference));
+                    if !in_memo.is_loose && !in_memo.payer.parties().is_empty() {
+                        naming = Naming::firm(in_memo.payer.clone());
+                    }
+                }
+            }
+            if !naming.payer.parties().is_empty() {
+                if naming.has_other_words { &mut among_other_words } else { &mut bare_names }
+                    .push(self.payments.len());
             }
             if naming.payer == Payer::Unknown && self.options.are_names_optional {
                 naming.payer = Payer::Anyone;
@@ -261,11 +301,17 @@ impl<'a> Accounts<'a> {
                 is_named_loosely: naming.is_loose,
                 quotes: Vec::new(),
                 is_reversed: false,
+                possible_reversal: None,
+                is_duplicated: false,
                 is_reversal: false,
                 targets: self.targets_of(amount),
                 is_recurring: false,
                 roundness: of_items.max(of_payments.factor(amount)),
             });
+        }
+        // In a column of bare names, other words make another name: NEW YORK BAKERY is not York Bakery.
+        if bare_names.len() >= BARE_NAMES_PER_NARRATIVE * among_other_words.len() {
+            among_other_words.into_iter().for_each(|payment| self.payments[payment].is_named_loosely = true);
         }
         Ok(())
     }
@@ -276,8 +322,16 @@ impl<'a> Accounts<'a> {
         for payment in &self.payments {
             *counts.entry(key(payment)).or_default() += 1;
         }
+        let quoted = |payment: &Payment| {
+            Some((payment.quotes.iter().flat_map(Quote::exact_items).next()?, payment.amount))
+        };
+        let mut quoting: FxHashMap<_, usize> = FxHashMap::default();
+        for key in self.payments.iter().filter(|payment| !payment.is_reversed).filter_map(quoted) {
+            *quoting.entry(key).or_default() += 1;
+        }
         for payment in &mut self.payments {
             payment.is_recurring = counts[&key(payment)] > 1;
+            payment.is_duplicated = quoted(payment).is_some_and(|key| quoting.get(&key) > Some(&1));
         }
     }
 
@@ -352,6 +406,36 @@ impl<'a> Accounts<'a> {
         }
     }
 
+    /// A negative payment that reverses no single receipt may still be a bounce: of any recent receipt of its
+    /// amount if it has no name, or of its party's recent receipts, with a fee or several at once.
+    fn mark_possible_reversals(&mut self) {
+        let mut groups: FxHashMap<(Option<usize>, Units), Vec<usize>> = FxHashMap::default();
+        for (number, payment) in self.payments.iter().enumerate().filter(|(_, payment)| payment.amount > 0) {
+            groups.entry((None, payment.amount)).or_default().push(number);
+            if let Some(&party) = payment.payer.parties().first() {
+                groups.entry((Some(party), 0)).or_default().push(number);
+            }
+        }
+        for number in 0..self.payments.len() {
+            let Payment { amount, record, ref payer, is_reversal, .. } = self.payments[number];
+            let key = payer.parties().first().map_or((None, -amount), |&party| (Some(party), 0));
+            let (Some(receipts), Some(day)) = (groups.get(&key), record.day) else { continue };
+            let is_refund =
+                key.0.is_some_and(|party| self.parties[party].sorted_amounts.binary_search(&amount).is_ok());
+            if amount > 0 || is_reversal || is_refund {
+                continue;
+            }
+            let end =
+                receipts.partition_point(|&it| self.payments[it].record.day.is_some_and(|it| it <= day));
+            for &receipt in receipts[..end].iter().rev().take(MAX_REVERSED_PAYMENTS) {
+                let payment = &mut self.payments[receipt];
+                if payment.amount <= -amount && payment.record.day >= Some(day.saturating_sub(BOUNCE_DAYS)) {
+                    payment.possible_reversal = Some(amount);
+                }
+            }
+        }
+    }
+
     pub(super) fn paid(&self, payments: &[usize]) -> Units {
         payments.iter().map(|&payment| self.payments[payment].amount).sum()
     }
@@ -389,6 +473,15 @@ impl<'a> Accounts<'a> {
     /// The chance that an unrelated payment of about this size has exactly this payment's amount.
     pub(super) fn chance_of(&self, payment: usize) -> f64 {
         chance_of(self.payments[payment].amount, self.payments[payment].roundness)
+    }
+
+    /// The party that the payment is from, if it can be from only one.
+    pub(super) fn only_party(&self, payment: usize) -> Option<usize> {
+        match &self.payments[payment].payer {
+            Payer::Among(parties) if parties.len() == 1 => Some(parties[0]),
+            Payer::Anyone if self.parties.len() == 1 => Some(0),
+            _ => None,
+        }
     }
 
     /// How many items the payer may be paying for, over all the parties that it may be.

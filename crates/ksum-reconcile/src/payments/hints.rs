@@ -77,11 +77,7 @@ fn deductions(
     }
     for &number in unmatched {
         let payment = &accounts.payments[number];
-        let party = match &payment.payer {
-            Payer::Among(parties) => parties[0],
-            Payer::Anyone if accounts.parties.len() == 1 => 0,
-            _ => continue,
-        };
+        let Some(party) = accounts.only_party(number) else { continue };
         if !payment.quotes.is_empty() || payment.roundness > ROUND {
             continue;
         }

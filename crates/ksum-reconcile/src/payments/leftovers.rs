@@ -1,11 +1,14 @@
-//! What the quotes of the unmatched payments still say: a stranger has paid an item, or the amounts differ.
+//! What can still be said of the unmatched payments: a stranger has paid an item, many equal amounts go in order,
+//! or the amounts differ from what is quoted.
 
-use std::collections::BTreeMap;
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::accounts::Accounts;
 use super::quotes::Quote;
 use crate::amounts::Units;
 use crate::names::Payer;
+use crate::pairs::{LEAST_INTERCHANGEABLE, pair_in_order};
 use crate::select::{Proposal, Selection};
 
 /// The chance that a payment is for the items that it quotes and equals, although the name is another's. A guess.
@@ -54,9 +57,50 @@ pub(super) fn paid_by_strangers(accounts: &Accounts, selection: &Selection) -> V
     proposals
 }
 
-/// The payments that quote open items and are not matched to them. Those that quote the same items are one group.
+/// Pairs, from the oldest, the unmatched payments and items of an amount that recurs so often that no single pair
+/// stands out.
+pub(super) fn interchangeable_pairs(accounts: &Accounts, selection: &Selection) -> Vec<Proposal> {
+    let mut open: BTreeMap<(usize, Units), [Vec<usize>; 2]> = BTreeMap::new();
+    for (number, payment) in accounts.payments.iter().enumerate() {
+        if let Some(party) = accounts.only_party(number)
+            && payment.quotes.is_empty()
+            && selection.payment_holder(number).is_none()
+        {
+            open.entry((party, payment.amount)).or_default()[0].push(number);
+        }
+    }
+    for (number, item) in accounts.items.iter().enumerate() {
+        if let Some([_, items]) = open.get_mut(&(item.party, accounts.amount(number)))
+            && selection.item_holder(number).is_none()
+            && !accounts.is_accepted(number)
+        {
+            items.push(number);
+        }
+    }
+    let earliest = accounts.options.days.as_ref().map_or(0, |days| i64::from(*days.start()));
+    let compare = |payment: usize, item: usize| match accounts.lag(payment, item) {
+        Some(lag) if !accounts.may_pay(payment, item) => lag.cmp(&earliest),
+        _ => Ordering::Equal,
+    };
+    let mut proposals = Vec::new();
+    for [payments, items] in
+        open.values().filter(|lists| lists.iter().all(|rows| rows.len() >= LEAST_INTERCHANGEABLE))
+    {
+        let probability = 1.0 / payments.len().max(items.len()) as f64;
+        for [payment, item] in pair_in_order([payments, items], compare) {
+            if accounts.options.sizes.contains(&1) && !accounts.is_rejected(&[payment], &[item]) {
+                proposals.push(Proposal::new(vec![payment], vec![item], probability, true));
+            }
+        }
+    }
+    proposals
+}
+
+/// The payments that quote open items and are not matched to them. Those that share an item are one group.
 pub(super) fn quoted_groups(accounts: &Accounts, selection: &Selection) -> Vec<QuotedGroup> {
-    let mut payments_of_items: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
+    // Each group is kept under its latest payment.
+    let mut groups: BTreeMap<usize, QuotedGroup> = BTreeMap::new();
+    let mut group_of_item: BTreeMap<usize, usize> = BTreeMap::new();
     for (number, payment) in accounts.payments.iter().enumerate() {
         // A suggestion that ignores all the payment's quotes is no better than a difference.
         let follows_quotes = |proposal: &Proposal| {
@@ -69,11 +113,19 @@ pub(super) fn quoted_groups(accounts: &Accounts, selection: &Selection) -> Vec<Q
         }
         let items = quoted_items(accounts, selection, number);
         if !items.is_empty() && accounts.owed(&items).signum() == payment.amount.signum() {
-            payments_of_items.entry(items).or_default().push(number);
+            let mut group = QuotedGroup { payments: vec![number], items: items.clone() };
+            for earlier in items.iter().filter_map(|item| groups.remove(group_of_item.get(item)?)) {
+                group.payments.extend(earlier.payments);
+                group.items.extend(earlier.items);
+            }
+            group.payments.sort_unstable();
+            group.items.sort_unstable();
+            group.items.dedup();
+            group_of_item.extend(group.items.iter().map(|&item| (item, number)));
+            groups.insert(number, group);
         }
     }
-    let mut groups: Vec<QuotedGroup> =
-        payments_of_items.into_iter().map(|(items, payments)| QuotedGroup { payments, items }).collect();
+    let mut groups: Vec<QuotedGroup> = groups.into_values().collect();
     groups.retain(|group| !accounts.is_rejected(&group.payments, &group.items));
     // One of several payments that equals the items by itself is a matter for a match, and not for a difference.
     groups.retain(|group| group.payments.iter().all(|&it| accounts.fits(it, &group.items).next().is_none()));
@@ -96,7 +148,8 @@ fn quoted_items(accounts: &Accounts, selection: &Selection, payment: usize) -> V
         let identity = |item: usize| (accounts.items[item].party, &accounts.items[item].record.reference);
         if meant.iter().all(|&item| identity(item) == identity(meant[0])) {
             // An item that is listed twice is owed once.
-            meant.dedup_by_key(|item| accounts.amount(*item));
+            let mut amounts = BTreeSet::new();
+            meant.retain(|&item| amounts.insert(accounts.amount(item)) || !accounts.items[item].is_repeated);
             items.extend(meant);
         }
     }

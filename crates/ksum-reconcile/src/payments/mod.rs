@@ -79,6 +79,11 @@ pub fn apply_payments(
     for proposal in &strangers {
         selection.add(proposal);
     }
+    let in_order =
+        if stop.is_none() { leftovers::interchangeable_pairs(&accounts, &selection) } else { Vec::new() };
+    for proposal in &in_order {
+        selection.add(proposal);
+    }
     let explainer = passes.explainer(&selection);
     let explain = |proposal: &Proposal| {
         let mut explanation = explainer.explain(proposal);

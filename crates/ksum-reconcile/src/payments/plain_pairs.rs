@@ -12,7 +12,6 @@ use super::objections::objections;
 use crate::amounts::Units;
 use crate::contest;
 use crate::context::RunContext;
-use crate::names::Payer;
 use crate::pairs::{AmountFrequencies, PairModel};
 use crate::select::Proposal;
 
@@ -30,11 +29,7 @@ const ROUNDS: usize = 3;
 pub(super) fn plain_pairs(accounts: &Accounts, run: &RunContext) -> Result<Vec<Proposal>, Stop> {
     let mut payments_of_party = vec![Vec::new(); accounts.parties.len()];
     for (number, payment) in accounts.payments.iter().enumerate() {
-        let party = match &payment.payer {
-            Payer::Among(parties) if parties.len() == 1 => parties[0],
-            Payer::Anyone if accounts.parties.len() == 1 => 0,
-            _ => continue,
-        };
+        let Some(party) = accounts.only_party(number) else { continue };
         if payment.quotes.is_empty() && !payment.is_reversed {
             payments_of_party[party].push(number);
         }

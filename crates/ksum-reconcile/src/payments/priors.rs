@@ -18,12 +18,13 @@ pub(super) const LONG_RUN: usize = 12;
 const GUESS_WEIGHT: f64 = 12.0;
 /// For a party's deductions, one of its own payments counts as this many.
 const PARTY_WEIGHT: f64 = 2.5;
-/// However few of the fully searched payments are on account, the others may be at this rate. A guess.
-const LEAST_ON_ACCOUNT: f64 = 0.02;
+/// However few of the fully searched payments are on account, the others may be at this rate. On two months of
+/// the real register, 0.02 confirmed half a point less, and neither confirmed a wrong match.
+const LEAST_ON_ACCOUNT: f64 = 0.01;
 /// Items seem to be missing if this share of the fully searched payments are unexplained,
 const INCOMPLETE_SHARE: f64 = 0.05;
 /// and at least this many. Both are guesses.
-const LEAST_UNEXPLAINED: f64 = 8.0;
+const LEAST_UNEXPLAINED: f64 = 15.0;
 /// Sizes are counted in classes: 1, 2, 3 to 4, 5 to 8, and so on.
 const SIZE_CLASSES: usize = 33;
 

@@ -10,8 +10,8 @@ use crate::amounts::Units;
 /// A form this telling, such as a number of three digits, is surely meant as a reference.
 pub(super) const CLEAR_STRENGTH: f64 = 100.0;
 /// A number that a payer gives in this many payments, not all of one amount, is a standing reference such as
-/// an account number. Two could be the parts of one invoice.
-const STANDING_PAYMENTS: usize = 3;
+/// an account number, or an old invoice's in a standing order. Three could be the parts of one invoice.
+const STANDING_PAYMENTS: usize = 4;
 /// The share of quotes among all numbers counts as this many numbers of each class. A guess.
 const CLASS_PRIOR_WEIGHT: f64 = 2.0;
 /// A number in the items' range is foreign unless fewer than this share of its class are quotes. A guess.
@@ -36,8 +36,10 @@ pub(super) struct Reading {
 /// How much a number looks like those of the items.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Resemblance {
-    /// It is too short to tell, or a year, or only a piece of a quote.
+    /// It is a year, or zero, or only a piece of a quote.
     Never,
+    /// It has one or two digits, so it counts only where such numbers mostly are quotes.
+    Short,
     /// Only the numbers that other payments have in its place can tell.
     Unknown,
     /// It has their length, and is close to one of them.
@@ -94,9 +96,14 @@ pub(super) struct QuotingPayment<'a> {
 /// items, then so is the one that is not found. Those that stand after `PPD ID` never are.
 pub(super) fn mark_foreign(payments: &mut [QuotingPayment]) {
     let mut classes: FxHashMap<u64, (f64, f64)> = FxHashMap::default();
+    // The numbers that are no exact quotes, and those that are.
+    let mut overall = [0.0; 2];
     let mut amounts_of_text: FxHashMap<(&[usize], String), Vec<Units>> = FxHashMap::default();
     for payment in payments.iter() {
         for quote in payment.quotes.iter().filter(|quote| quote.resemblance != Resemblance::Never) {
+            if quote.resemblance != Resemblance::Short {
+                overall[usize::from(quote.is_exact())] += 1.0;
+            }
             let (exact, all) = classes.entry(quote.class).or_default();
             *all += 1.0;
             if quote.is_exact() {
@@ -111,8 +118,7 @@ pub(super) fn mark_foreign(payments: &mut [QuotingPayment]) {
     };
     let standing: FxHashSet<_> =
         amounts_of_text.into_iter().filter(|(_, amounts)| is_standing(amounts)).map(|(key, _)| key).collect();
-    let (exact, all) = classes.values().fold((0.0, 0.0), |sum, class| (sum.0 + class.0, sum.1 + class.1));
-    let overall_share = exact / f64::max(all, 1.0);
+    let overall_share = overall[1] / f64::max(overall[0] + overall[1], 1.0);
     for payment in payments {
         for quote in payment.quotes.iter_mut().filter(|quote| !quote.is_exact() && !quote.is_cut_off) {
             let share = |prior: f64| {
@@ -121,6 +127,7 @@ pub(super) fn mark_foreign(payments: &mut [QuotingPayment]) {
             };
             let is_meant_as_quote = match quote.resemblance {
                 Resemblance::Never => false,
+                Resemblance::Short => share(0.0) >= 0.5,
                 Resemblance::Unknown => share(overall_share) >= 0.5,
                 Resemblance::InRange => share(0.5) >= LEAST_SHARE_IN_RANGE,
                 Resemblance::Clear => true,

@@ -90,6 +90,12 @@ impl<'a> Explainer<'a> {
                 format!(" The amounts agree after a discount of {percent}% ({short}).")
             }
         };
+        if proposal.payments.len() == 1
+            && accounts.payments[proposal.payments[0]].is_duplicated
+            && !proposal.is_confirmed()
+        {
+            reason += " Another payment has the same amount and quote, so it may have been paid twice.";
+        }
         let is_nameless = |&payment: &usize| accounts.payments[payment].payer == Payer::Anyone;
         if accounts.parties.len() > 1 && proposal.payments.iter().any(is_nameless) {
             reason += " A payment with no payer's name was tried on each party.";
@@ -115,7 +121,9 @@ impl<'a> Explainer<'a> {
             1 => ("The payment quotes".to_owned(), "is"),
             count => (format!("{count} payments quote"), "together they are"),
         };
-        let items = self.labels(&group.items);
+        let mut labels: Vec<String> = group.items.iter().map(|&item| self.label(item)).collect();
+        labels.dedup();
+        let items = listed(labels, ListStyle::Prose);
         let direction = if gap.signum() == paid.signum() { "short" } else { "over" };
         let size = accounts.scale.number(gap).abs();
         let mut reason = format!("{subject} {items}, but {verb} {size} {direction}.");
@@ -324,9 +332,20 @@ impl<'a> Explainer<'a> {
                         shown(&quote.text)
                     )
                 }
-                Objection::ReversedPayment(payment) => {
-                    let amount = accounts.scale.number(-accounts.payments[payment].amount);
-                    format!("A later payment of {amount} reverses it, so it may have bounced.")
+                Objection::ReversedPayment(amount) => {
+                    format!(
+                        "A payment of {} follows it, so it may have bounced.",
+                        accounts.scale.number(amount)
+                    )
+                }
+                Objection::Reversal => {
+                    "It may be the return of an earlier payment of the opposite amount.".into()
+                }
+                Objection::LongBeforeItem(days) => {
+                    format!("But the payment is {days} days older than the item.")
+                }
+                Objection::RepeatedNumber(item) => {
+                    format!("The number {} occurs twice among the items.", self.label(item))
                 }
                 Objection::ReversedItem(item) => {
                     let reversal = accounts.items[item].reversal.expect("the item is reversed");

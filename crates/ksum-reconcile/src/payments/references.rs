@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::quotes::{CLEAR_STRENGTH, Quote, Reading, Resemblance, Spelling};
 use super::shapes::{Shapes, class};
-use crate::text::{Joint, Part, reference_parts, tokens};
+use crate::text::{Joint, Part, is_number, reference_parts, tokens};
 
 /// The most runs of letters or digits in a reference that are indexed; a UUID has about 20.
 const MAX_PARTS: usize = 24;
@@ -35,6 +35,11 @@ const MAX_COMPLETIONS: usize = 120;
 const PIECE: f64 = 0.003;
 /// The start of a reference counts as an exact quote if it is this telling, as a number of four digits is.
 const LEAST_STRENGTH_OF_A_START: f64 = 1000.0;
+/// More letters than this before a number are a word, and not the prefix of a series.
+const MAX_PREFIX: usize = 4;
+/// What people put before any invoice's number, whatever its own prefix.
+const WORDS_FOR_INVOICE: &[&str] =
+    &["BILL", "FACT", "FT", "INV", "N", "NO", "NR", "NUM", "RE", "RECH", "REF", "RG", "RNR"];
 /// The chance that a text ends before its last quote does.
 const CUT_OFF: f64 = 0.3;
 /// A form that more different references share than this, such as the year, says nothing.
@@ -160,6 +165,9 @@ impl References {
             let stretch = at..at + exact.as_ref().map_or(1, |exact| exact.length);
             let token = token_of_part[at].clone();
             let is_piece = (stretch.len() < token.len() && self.is_other_reference(&parts[token.clone()]))
+                || exact
+                    .as_ref()
+                    .is_some_and(|exact| self.is_inside_other_code(exact, &parts[token.start..at]))
                 || self.ends_other_reference(&parts[unused..stretch.end], stretch.len());
             let (mut readings, elsewhere) = match &exact {
                 Some(exact) => self.exact_readings(exact, &parts[stretch.clone()], is_piece, &is_allowed),
@@ -189,7 +197,11 @@ impl References {
             }
             let is_list =
                 token.len() > 1 && parts[token.clone()].iter().filter(|it| it.is_number()).count() > 1;
-            let shown = if is_exact || (is_list && !is_piece) { stretch.clone() } else { token.clone() };
+            let shown = if is_exact || (is_list && !is_piece) {
+                stretch.clone()
+            } else {
+                token.start..token.end.max(stretch.end)
+            };
             let quote = Quote {
                 text: spelled(&parts[shown]),
                 readings,
@@ -227,6 +239,19 @@ impl References {
             && self.shapes.has_shape(token)
             && self.longest_form(token).is_none_or(|exact| exact.length < token.len())
             && !token.iter().all(is_whole)
+    }
+
+    /// Whether a form follows `before` in its token as the end of some other code: a short stretch of a long one,
+    /// or a number under another prefix than its item's, as PF7201 is to SI7201.
+    fn is_inside_other_code(&self, exact: &ExactForm, before: &[Part]) -> bool {
+        let Some(last) = before.last() else { return false };
+        let has_prefix = |&item: &usize| !is_number(&self.wholes[item]);
+        let is_other_prefix = !last.is_number()
+            && last.text.len() <= MAX_PREFIX
+            && !WORDS_FOR_INVOICE.contains(&last.text.as_str())
+            && is_number(exact.form)
+            && exact.items.iter().all(has_prefix);
+        is_other_prefix || (before.len() > 2 && !is_number(exact.form) && strength(exact.form) < MAX_STRENGTH)
     }
 
     /// Whether the last `length` of `parts` end a reference that is written with spaces, and has another number

@@ -70,10 +70,12 @@ impl Shapes {
         let is_year = length == 4
             && number.text.starts_with("20")
             && word.is_some_and(|word| MONTHS.split(' ').any(|month| word.starts_with(month)));
-        if word.is_some_and(has_prefix) && (length >= LEAST_DIGITS || number.joint < Joint::Space) {
+        if word.is_some_and(has_prefix) && (length >= LEAST_DIGITS || token.len() == 2) {
             Resemblance::Clear
-        } else if length < LEAST_DIGITS || is_year {
+        } else if is_year || number.unpadded() == "0" {
             Resemblance::Never
+        } else if length < LEAST_DIGITS {
+            if token.len() == 1 { Resemblance::Short } else { Resemblance::Never }
         } else if token.iter().all(|part| part.is_number() && part.text.len() == length)
             && self.is_in_range(number)
         {

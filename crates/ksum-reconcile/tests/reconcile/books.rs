@@ -93,6 +93,23 @@ fn a_second_posting_stays_outstanding() {
 }
 
 #[test]
+fn a_row_that_is_posted_twice_is_never_confirmed() {
+    for statement in ["411.50|9||SI7201", "823.00|9||SI7201"] {
+        let result = compare(&[statement], &["411.50|8||SI7201", "411.50|9||SI7201"], &Options::new());
+        assert_eq!(result.totals.confirmed.matches, 0);
+        assert!(result.matches[0].explanation.reason.contains("posted twice"), "{result:?}");
+    }
+}
+
+#[test]
+fn a_name_in_one_narrative_says_nothing_against_another() {
+    let bank = ["-1918.40|3|CHECK 3303|CHECK 3303", "-77.15|4|ELM FOODS LTD ID 4471"];
+    let result =
+        compare(&bank, &["-1918.40|2|Elm Foods Ltd|3303", "-77.15|4|Elm Foods Ltd"], &Options::new());
+    assert_eq!(result.totals.confirmed.matches, 2);
+}
+
+#[test]
 fn many_equal_rows_are_paired_in_order_but_not_confirmed() {
     let rows = ["9.99|3"; 300];
     let result = compare(&rows, &rows[..280], &Options::new());

@@ -6,9 +6,19 @@ use crate::{INVOICES, apply, found, number};
 
 #[test]
 fn evidence_against_holds_a_match_back_and_the_reason_says_it() {
-    let cases: [(&[&str], &[&str], &str); 10] = [
+    let cases: [(&[&str], &[&str], &str); 16] = [
         (&["644.92|9|ACME|INV-6120"], &[], "quotes INV-6120, which is not among the open items"),
         (&["644.92|9|ACME|paid 7020"], &[], "quotes 7020, which is not among the open items"),
+        (&["644.92|9|ACME|PF7415"], &[], "PF7415 may be another invoice"),
+        (&["644.92|9|ACME", "-656.92|12|ACME|returned with fee"], &[], "may have bounced"),
+        (
+            &["3000|9|ACME|INV-7900", "-3000|12||UNPAID CHEQUE"],
+            &["3000|1|Acme Ltd|INV-7900"],
+            "may have bounced",
+        ),
+        (&["644.92|9|ACME|INV-7415"], &["649.42|4|Acme Ltd|INV-7415"], "INV-7415 occurs twice"),
+        (&["733.19|9|ACME|INV-7900"], &["733.19|400|Acme Ltd|INV-7900"], "391 days older"),
+        (&["644.92|9|ACME|INV-7415", "644.92|11|ACME|INV-7415"], &[], "paid twice"),
         (&["644.92|9|ACME|INV-7451"], &[], "INV-7451 may be another invoice"),
         (&["644.92|9|ACME|INV-7703"], &[], "INV-7703, which is an item of another party, Bolt GmbH"),
         (&["785.43|9|ACME|INV-7703"], &[], "The payer's name is that of another party, Acme Ltd"),
@@ -36,8 +46,13 @@ fn numbers_that_are_no_invoices_are_no_evidence() {
         let result = apply(&[&format!("644.92|9|ACME|{memo}")], INVOICES, &Options::new());
         assert_eq!(found(&result), [(Status::Confirmed, vec![3])], "{memo}");
     }
-    let standing = ["412.37|9|ACME|INV-6120", "96.10|10|ACME|INV-6120", "1870.55|11|ACME|INV-6120"];
-    assert_eq!(apply(&standing, INVOICES, &Options::new()).totals.confirmed.matches, 3);
+    let standing = [
+        "412.37|9|ACME|INV-6120",
+        "96.10|10|ACME|INV-6120",
+        "1870.55|11|ACME|INV-6120",
+        "644.92|12|ACME|INV-6120",
+    ];
+    assert_eq!(apply(&standing, INVOICES, &Options::new()).totals.confirmed.matches, 4);
 }
 
 #[test]
@@ -105,6 +120,15 @@ fn quotes_that_do_not_add_up_are_a_difference_until_it_is_rejected() {
         "2 payments quote INV-7368, but together they are 370.55 short."
     );
     assert_eq!(apply(&payments, INVOICES, &Options::new().reject(vec![2], vec![7, 8])).differences.len(), 1);
+}
+
+#[test]
+fn a_difference_counts_each_line_and_each_payment_once() {
+    let lines = ["100.10|1||A-7201", "100.10|1||A-7201", "50.20|1||A-7201"];
+    assert_eq!(apply(&["240.40|9||A-7201"], &lines, &Options::new()).differences[0].gap, number("10.00"));
+    let items = ["811.00|1||A-7201", "389.00|1||A-7305"];
+    let result = apply(&["500.00|9||A-7201", "690.00|12||A-7201 A-7305"], &items, &Options::new());
+    assert_eq!(Vec::from_iter(result.differences.into_iter().map(|it| it.gap)), [number("10.00")]);
 }
 
 #[test]

@@ -138,7 +138,7 @@ impl Outcome<'_> {
                 &payments,
                 "an open item has the same amount, but a later date",
             )
-            .with_remedy("allow payments before their items with", Setting::to("days", "-30..365"))
+            .with_remedy("allow payments before their items with", Setting::to("days", "-365..365"))
             .with_remedy("check the order of day and month with", Setting::named("dates"))
         })
     }
