@@ -135,6 +135,12 @@ impl Names {
                     if name.contains(',') { (&core[1], first) } else { (first, &core[core.len() - 1]) };
                 let initial = given.chars().next().expect("a word has a letter");
                 self.people.entry((initial, surname.clone())).or_default().push(party);
+                // O'Brien and Lloyd-Jones are also written as one word.
+                if let Some(joined) =
+                    name.split_whitespace().last().map(name_key).filter(|it| it.ends_with(surname))
+                {
+                    self.people.entry((initial, joined)).or_default().push(party);
+                }
             }
             self.cores.entry(in_full(first).to_owned()).or_default().push((party, core));
         }
@@ -319,7 +325,8 @@ fn is_initial(word: &str) -> bool {
 }
 
 fn core(words: &[String]) -> Vec<String> {
-    // S.A. and B.V. arrive as single letters.
+    // S.A. and B.V. arrive as single letters, and B&Q may be B AND Q.
+    let words: Vec<String> = words.iter().filter(|word| *word != "AND").cloned().collect();
     let joined = words.chunk_by(|a, b| is_initial(a) && is_initial(b)).map(<[String]>::concat);
     joined.filter(|word| !FILLER.contains(&word.as_str())).collect()
 }
@@ -333,7 +340,7 @@ fn sorted(mut words: Vec<String>) -> Vec<String> {
 mod tests {
     use super::*;
 
-    const PARTIES: [&str; 9] = [
+    const PARTIES: [&str; 11] = [
         "Müller & Söhne GmbH",
         "Granite Freight Ltd",
         "Granite Foods, Inc.",
@@ -343,6 +350,8 @@ mod tests {
         "Willow Property Management",
         "National Engineering Group",
         "Okafor, Chidi",
+        "Patrick O'Brien",
+        "B&Q Supplies",
     ];
 
     fn names() -> Names {
@@ -365,6 +374,8 @@ mod tests {
             ("NATL ENG GRP", 7),
             ("MS A M PEREZ RENT", 3),
             ("OKAFOR C FLAT 4", 8),
+            ("OBRIEN P", 9),
+            ("B AND Q SUPPLIES", 10),
         ] {
             let naming = names().payer(text);
             assert_eq!((naming.payer, naming.is_loose), (Payer::Among(vec![party]), false), "{text}");

@@ -25,6 +25,8 @@ pub(crate) enum Joint {
 pub(crate) struct Part {
     pub(crate) text: String,
     pub(crate) joint: Joint,
+    /// The character just before it, unless it is glued on.
+    pub(crate) separator: Option<char>,
 }
 
 impl Part {
@@ -44,25 +46,25 @@ impl Part {
 pub(crate) fn parts(text: &str) -> Vec<Part> {
     let mut parts: Vec<Part> = Vec::new();
     let mut joint = Joint::Field;
-    let mut follows_space = false;
+    let mut separator = None;
     for letter in text.nfkd().filter(|&letter| !is_combining_mark(letter)).flat_map(char::to_uppercase) {
         if !letter.is_alphanumeric() {
             joint = joint.max(match letter {
-                _ if letter.is_whitespace() && follows_space => Joint::Field,
+                _ if letter.is_whitespace() && separator.is_some_and(char::is_whitespace) => Joint::Field,
                 _ if letter.is_whitespace() => Joint::Space,
                 ',' | ';' => Joint::Space,
                 _ => Joint::Mark,
             });
-            follows_space = letter.is_whitespace();
+            separator = Some(letter);
             continue;
         }
         if joint != Joint::Glued
             || parts.last().is_none_or(|last| last.is_number() != letter.is_ascii_digit())
         {
-            parts.push(Part { text: String::new(), joint });
+            parts.push(Part { text: String::new(), joint, separator });
         }
         joint = Joint::Glued;
-        follows_space = false;
+        separator = None;
         let word = &mut parts.last_mut().expect("a part was just started").text;
         // Unicode does not take these apart.
         match letter {

@@ -62,7 +62,13 @@ impl<'a> BookPasses<'a> {
     pub(super) fn run(&mut self, run: &mut RunContext) -> Result<(), Stop> {
         run.check()?;
         let pairs = self.possible_pairs();
-        for with_batches in PASSES {
+        for (pass, with_batches) in PASSES.into_iter().enumerate() {
+            // A search that found no sure batch has nothing to teach the next.
+            let has_batch =
+                self.groups.iter().any(|group| group.rows.len() > 2 && group.probability >= SURELY_PAIRED);
+            if pass > 0 && PASSES[pass - 1] && !has_batch {
+                break;
+            }
             let free = if with_batches { self.rows_outside_pairs() } else { Vec::new() };
             let sure = self.groups.iter().filter(|group| group.probability >= CONFIRMED).count();
             run.start_pass(PASSES.len(), pairs.len() + free.len(), sure);

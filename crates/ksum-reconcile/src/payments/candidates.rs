@@ -3,9 +3,10 @@
 //!
 //! The chances and the bounds here are guesses, checked only by the results on the benchmark's ledgers.
 
-use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
 use ksum::Stop;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::accounts::Accounts;
 use super::item_set::ItemSet;
@@ -248,11 +249,16 @@ impl CandidateFinder<'_> {
 
     /// The candidates in which several of `payments`, which ascend, pay one item between them. `members` is
     /// the number of the party's payments, any of which might have been a later part.
-    pub(super) fn splits(&self, payments: &[usize], members: usize) -> Vec<Candidate> {
+    pub(super) fn splits(
+        &self,
+        payments: &[usize],
+        members: usize,
+        run: &RunContext,
+    ) -> Result<Vec<Candidate>, Stop> {
         let accounts = self.accounts;
         let mut candidates = Vec::new();
         if accounts.options.split < 2 || !accounts.options.sizes.contains(&1) {
-            return candidates;
+            return Ok(candidates);
         }
         let mut items_of_amount: FxHashMap<Units, Vec<usize>> = FxHashMap::default();
         for item in accounts.parties[self.party].items.clone().filter(|&item| !self.is_reserved[item]) {
@@ -273,9 +279,12 @@ impl CandidateFinder<'_> {
         }
         quoting.sort_unstable();
         quoting.dedup();
-        let groups = quoting.chunk_by(|a, b| a.0 == b.0).map(|group| group.iter().map(|it| it.1).collect());
-        let mut seen = rustc_hash::FxHashSet::default();
-        for group in groups.chain([payments]) {
+        // Items that share a number are quoted by the same payments, which are tried once.
+        let of_items = quoting.chunk_by(|a, b| a.0 == b.0).map(|group| group.iter().map(|it| it.1).collect());
+        let groups: BTreeSet<Vec<usize>> = of_items.chain([payments]).collect();
+        let mut seen = FxHashSet::default();
+        for group in groups {
+            run.check()?;
             let is_affordable = |&parts: &usize| log_choose(group.len(), parts) <= MAX_SETS_OF_PARTS.ln();
             let most = 1 + (2..=accounts.options.split.min(group.len())).take_while(is_affordable).count();
             for_each_set(accounts, &group, most, &mut Vec::new(), 0, &mut |parts, sum| {
@@ -290,7 +299,7 @@ impl CandidateFinder<'_> {
                 }
             });
         }
-        candidates
+        Ok(candidates)
     }
 
     pub(super) fn split(&self, parts: &[usize], item: usize, members: usize) -> Candidate {

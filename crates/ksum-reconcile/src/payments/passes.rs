@@ -286,7 +286,7 @@ impl<'a> PaymentPasses<'a> {
             is_paid_outside: &self.is_paid_outside,
         };
         let unsettled: Vec<usize> = payments.iter().copied().filter(|&it| !self.is_settled[it]).collect();
-        let mut candidates = finder.splits(&unsettled, payments.len());
+        let mut candidates = finder.splits(&unsettled, payments.len(), run)?;
         for &payment in payments {
             run.advance()?;
             if !self.is_settled[payment] {

@@ -195,8 +195,11 @@ impl References {
                 // What follows an exact quote without a space, such as a year, is not a quote of its own.
                 resemblance = Resemblance::Never;
             }
-            let is_list =
-                token.len() > 1 && parts[token.clone()].iter().filter(|it| it.is_number()).count() > 1;
+            let mut lengths =
+                parts[token.clone()].iter().filter(|part| part.is_number()).map(|part| part.text.len());
+            let is_list = lengths
+                .next()
+                .is_some_and(|first| lengths.clone().count() > 0 && lengths.all(|it| it == first));
             let shown = if is_exact || (is_list && !is_piece) {
                 stretch.clone()
             } else {
@@ -294,8 +297,12 @@ impl References {
                 });
             }
         }
-        if is_piece || !allowed.is_empty() || strength < CLEAR_STRENGTH {
-            others.clear();
+        if is_piece
+            || !allowed.is_empty()
+            || strength < CLEAR_STRENGTH
+            || others.len() > MAX_REFERENCES_OF_A_FORM
+        {
+            others = Vec::new();
         }
         (readings, others)
     }
@@ -413,15 +420,11 @@ fn unpadded(parts: &[Part]) -> String {
     parts.iter().map(Part::unpadded).collect()
 }
 
-/// The parts for a person to read, with `-` for every mark.
+/// The parts for a person to read.
 fn spelled(parts: &[Part]) -> String {
     let mut text = parts[0].text.clone();
     for part in &parts[1..] {
-        text.push_str(match part.joint {
-            Joint::Glued => "",
-            Joint::Mark => "-",
-            Joint::Space | Joint::Field => " ",
-        });
+        text.extend(part.separator);
         text.push_str(&part.text);
     }
     text

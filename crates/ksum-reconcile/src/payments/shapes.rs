@@ -14,9 +14,10 @@ const LEAST_DIGITS: usize = 3;
 /// A number is in the items' range if one of theirs is within this share of it. The invoices that are already
 /// paid lie a little below the open ones. A guess.
 const NEAR_SHARE: f64 = 0.1;
-/// How the months' names start in English, German, French and Spanish.
-const MONTHS: &str =
-    "JAN ENE FEB FEV MAR MRZ APR AVR ABR MAY MAI JUN JUI JUL AUG AOU AGO SEP OCT OKT NOV DEC DEZ DIC";
+/// The months' names in English, German, French and Spanish, without accents.
+const MONTHS: &str = "JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER \
+    MARZ MAERZ MRZ MAI JUNI JULI OKTOBER DEZEMBER JANVIER FEVRIER MARS AVRIL JUIN JUILLET AOUT SEPTEMBRE OCTOBRE \
+    NOVEMBRE DECEMBRE ENERO FEBRERO MARZO ABRIL MAYO JUNIO JULIO AGOSTO SEPTIEMBRE OCTUBRE NOVIEMBRE DICIEMBRE";
 
 /// Shapes and prefixes are kept as hashes. A collision could only raise a needless doubt.
 #[derive(Default)]
@@ -69,7 +70,9 @@ impl Shapes {
             |word| (length - 1..=length + 1).any(|length| self.prefixes.contains(&hash((word, length))));
         let is_year = length == 4
             && number.text.starts_with("20")
-            && word.is_some_and(|word| MONTHS.split(' ').any(|month| word.starts_with(month)));
+            && word.is_some_and(|word| {
+                word.len() >= 3 && MONTHS.split(' ').any(|month| month.starts_with(word))
+            });
         if word.is_some_and(has_prefix) && (length >= LEAST_DIGITS || token.len() == 2) {
             Resemblance::Clear
         } else if is_year || number.unpadded() == "0" {

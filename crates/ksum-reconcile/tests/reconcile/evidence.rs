@@ -56,6 +56,25 @@ fn numbers_that_are_no_invoices_are_no_evidence() {
 }
 
 #[test]
+fn a_year_is_no_quote_but_only_after_a_month() {
+    let items = ["733.19|1||2050", "88.10|1||2051"];
+    for (memo, status) in [("SEPT 2041", Status::Confirmed), ("SEPA 2041", Status::Suggested)] {
+        assert_eq!(
+            found(&apply(&[&format!("733.19|9||{memo}")], &items, &Options::new())),
+            [(status, vec![0])]
+        );
+    }
+}
+
+#[test]
+fn a_name_among_other_words_is_doubted_in_a_column_of_bare_names() {
+    let payments =
+        ["412.37|9|ACME", "96.10|10|ACME", "1870.55|11|ACME", "644.92|12|ACME", "785.43|13|NEW BOLT GMBH"];
+    assert_eq!(found(&apply(&payments, INVOICES, &Options::new()))[4], (Status::Suggested, vec![7]));
+    assert_eq!(found(&apply(&payments[4..], INVOICES, &Options::new())), [(Status::Confirmed, vec![7])]);
+}
+
+#[test]
 fn a_piece_of_another_reference_is_no_exact_quote() {
     let items = ["170.35|1||414047400-0224", "88.10|1||414043500-0224"];
     assert_eq!(apply(&["170.35|9||414047400-0124"], &items, &Options::new()).totals.confirmed.matches, 0);
