@@ -116,7 +116,7 @@ impl Deduction {
 }
 
 impl<'a> Accounts<'a> {
-    /// If `run` must stop, the names and the quotes of some payments are not looked at.
+    /// If `run` must stop, the result is incomplete, and may not even have the payments.
     pub(super) fn new(
         payments: &'a [Record],
         items: &'a [Record],
@@ -151,7 +151,13 @@ impl<'a> Accounts<'a> {
             discount_places,
             repeated_items: Vec::new(),
         };
+        if run.check().is_err() {
+            return Ok(accounts);
+        }
         accounts.add_items(items)?;
+        if run.check().is_err() {
+            return Ok(accounts);
+        }
         accounts.mark_doubtful_items();
         accounts.add_deductions()?;
         accounts.add_payments(payments, run)?;

@@ -6,7 +6,6 @@
 use rustc_hash::FxHashMap;
 
 use super::priors::{LONG_RUN, Pattern};
-use super::quotes::Quote;
 use super::reasons::Explainer;
 use crate::amounts::Units;
 use crate::luck::chance_of;
@@ -49,7 +48,13 @@ pub(super) fn doubts(explainer: &Explainer) -> FxHashMap<usize, Doubt> {
         .zip(is_matched)
         .filter(|(it, is_matched)| !is_matched && !it.is_reversed && !it.is_reversal)
     {
-        payment.quotes.iter().flat_map(Quote::exact_items).for_each(|item| is_claimed[item] = true);
+        for quote in &payment.quotes {
+            // A number that several parties have, such as a month's, claims none of their items.
+            let mut parties = quote.exact_items().map(|item| accounts.items[item].party);
+            if parties.next().is_some_and(|first| parties.all(|party| party == first)) {
+                quote.exact_items().for_each(|item| is_claimed[item] = true);
+            }
+        }
     }
     let mut doubts = FxHashMap::default();
     let mut is_left_out = vec![false; accounts.items.len()];

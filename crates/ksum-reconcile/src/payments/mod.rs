@@ -100,13 +100,15 @@ pub fn apply_payments(
             .payment_inputs(&Vec::from_iter((0..accounts.payments.len()).filter(|&payment| test(payment))))
     };
     result.unknown_payers = inputs_where(&|payment| accounts.payments[payment].payer == Payer::Unknown);
-    result.unsearched = inputs_where(&|payment| {
-        selection.payment_holder(payment).is_none()
-            && (stop.is_some() || !passes.is_searched(payment) || selection.has_only_improbable(payment))
-    });
-    let groups = leftovers::quoted_groups(&accounts, &selection);
-    let differing = groups.iter().filter(|group| group.gap(&accounts) != 0);
-    if stop.is_none() {
+    if stop.is_some() {
+        result.unsearched = result.unmatched_payments.clone();
+    } else {
+        result.unsearched = inputs_where(&|payment| {
+            selection.payment_holder(payment).is_none()
+                && (!passes.is_searched(payment) || selection.has_only_improbable(payment))
+        });
+        let groups = leftovers::quoted_groups(&accounts, &selection);
+        let differing = groups.iter().filter(|group| group.gap(&accounts) != 0);
         result.differences = differing.map(|group| explainer.difference(group)).collect();
         result.hints = hints::hints(&accounts, &selection, &groups);
     }

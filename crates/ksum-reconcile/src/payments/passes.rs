@@ -98,7 +98,9 @@ impl<'a> PaymentPasses<'a> {
 
     pub(super) fn run(&mut self, run: &mut RunContext) -> Result<(), Stop> {
         run.check()?;
-        self.plain_pairs = plain_pairs(self.accounts, run)?;
+        let plain = plain_pairs(self.accounts, run)?;
+        plain.out_of_date.iter().for_each(|&payment| self.is_settled[payment] = true);
+        self.plain_pairs = plain.pairs;
         for pair in &self.plain_pairs {
             self.is_settled[pair.payments[0]] = true;
             self.is_reserved[pair.items[0]] = true;

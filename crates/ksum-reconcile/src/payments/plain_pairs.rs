@@ -26,7 +26,15 @@ const LEAST_POSTERIOR: f64 = 0.9;
 /// Each round learns the rates and the days from the last.
 const ROUNDS: usize = 3;
 
-pub(super) fn plain_pairs(accounts: &Accounts, run: &RunContext) -> Result<Vec<Proposal>, Stop> {
+#[derive(Default)]
+pub(super) struct PlainPairs {
+    pub(super) pairs: Vec<Proposal>,
+    /// The payments of the same parties that equal only items which their dates rule out. The dates are more
+    /// likely at fault than that they pay other items, so no sets are sought for them.
+    pub(super) out_of_date: Vec<usize>,
+}
+
+pub(super) fn plain_pairs(accounts: &Accounts, run: &RunContext) -> Result<PlainPairs, Stop> {
     let mut payments_of_party = vec![Vec::new(); accounts.parties.len()];
     for (number, payment) in accounts.payments.iter().enumerate() {
         let Some(party) = accounts.only_party(number) else { continue };
@@ -38,15 +46,17 @@ pub(super) fn plain_pairs(accounts: &Accounts, run: &RunContext) -> Result<Vec<P
     for quote in accounts.payments.iter().flat_map(|payment| &payment.quotes) {
         quote.exact_items().for_each(|item| is_quoted[item] = true);
     }
-    let mut proposals = Vec::new();
+    let mut found = PlainPairs::default();
     for (party, payments) in payments_of_party.iter().enumerate() {
         if payments.len() >= LEAST_PAYMENTS && accounts.options.sizes.contains(&1) {
             let mut items: Vec<usize> = accounts.parties[party].items.clone().collect();
             items.retain(|&item| !accounts.is_accepted(item) && !is_quoted[item]);
-            proposals.extend(of_party(accounts, payments, &items, run)?);
+            let own = of_party(accounts, payments, &items, run)?;
+            found.pairs.extend(own.pairs);
+            found.out_of_date.extend(own.out_of_date);
         }
     }
-    Ok(proposals)
+    Ok(found)
 }
 
 fn of_party(
@@ -54,7 +64,7 @@ fn of_party(
     payments: &[usize],
     items: &[usize],
     run: &RunContext,
-) -> Result<Vec<Proposal>, Stop> {
+) -> Result<PlainPairs, Stop> {
     let mut items_of_amount: BTreeMap<Units, Vec<usize>> = BTreeMap::new();
     for &item in items {
         items_of_amount.entry(accounts.amount(item)).or_default().push(item);
@@ -64,15 +74,19 @@ fn of_party(
     let first_item = accounts.payments.len();
     let mut pairs: Vec<[usize; 2]> = Vec::new();
     let mut plain_payments = 0;
+    let mut out_of_date = Vec::new();
     for &payment in payments {
         let Some(equal) = items_of_amount.get(&accounts.payments[payment].amount) else { continue };
         let is_allowed =
             |&&item: &&usize| accounts.may_pay(payment, item) && !accounts.is_rejected(&[payment], &[item]);
         pairs.extend(equal.iter().filter(is_allowed).map(|&item| [payment, first_item + item]));
         plain_payments += 1;
+        if !equal.iter().any(|&item| accounts.may_pay(payment, item)) {
+            out_of_date.push(payment);
+        }
     }
     if f64::from(plain_payments) < LEAST_PLAIN_SHARE * payments.len() as f64 {
-        return Ok(Vec::new());
+        return Ok(PlainPairs::default());
     }
 
     let paid = payments.iter().map(|&payment| accounts.payments[payment].amount);
@@ -98,5 +112,5 @@ fn of_party(
         let may_confirm = objections(accounts, &payments, &items).is_empty();
         Proposal::new(payments, items, posterior.min(1.0), may_confirm)
     });
-    Ok(proposals.collect())
+    Ok(PlainPairs { pairs: proposals.collect(), out_of_date })
 }
