@@ -312,8 +312,10 @@ class Exceptions:
 
     def __call__(self, rng: random.Random, times: int = 1) -> Month:
         month = self.ledger(rng, times)
-        faults = [self.lose_item, self.bounce, self.pay_short, self.pay_twice, self.post_twice]
-        faults += [self.change_payer, self.miscount_zeros]
+        faults: list[Callable[[random.Random, Month, Row], None]] = [
+            self.lose_item, self.bounce, self.pay_short, self.pay_twice, self.post_twice,
+            self.change_payer, self.miscount_zeros,
+        ]  # fmt: skip
         for payment in [row for row in month.payments if row.truth]:
             if rng.random() < self.share * len(faults):
                 rng.choice(faults)(rng, month, payment)

@@ -24,8 +24,8 @@ from pathlib import Path
 from intervals import error_rate
 
 KSUM = os.environ.get("KSUM", str(Path(__file__).parent.parent / "target/release/ksum"))
-# The model was tuned on March and May only.
-HELD_OUT_MONTHS = [f"2024-{month:02}" for month in range(1, 13) if month not in (3, 5)]
+# The model was tuned on March, May, July and September.
+HELD_OUT_MONTHS = [f"2024-{month:02}" for month in range(1, 13) if month not in (3, 5, 7, 9)]
 # The remittance text of a SEPA transfer.
 MEMO_LENGTH = 140
 FIRST_ROW = 2

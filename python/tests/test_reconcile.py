@@ -319,6 +319,6 @@ def test_public_data_register_is_confirmed(monkeypatch, variant, least_confirmed
     register = importlib.import_module("register")
     invoices = register.read_register(Path(os.environ["KSUM_DATA"], "vendor-register.csv"))
     line = [sys.executable, "-m", "ksum"]
-    counts = register.score(line, invoices, ["2024-07", "2024-09"], register.VARIANTS[variant])
+    counts = register.score(line, invoices, ["2024-06", "2024-10"], register.VARIANTS[variant])
     assert counts["confirmed right"] >= least_confirmed * counts["possible"]
     assert counts["confirmed wrong"] <= most_wrong

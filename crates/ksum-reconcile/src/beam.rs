@@ -6,9 +6,9 @@
 //! are the consistent explanations of all the data. A forward and a backward sweep then give the share of all
 //! paths' weight that goes through each choice, so a later payment can rule out an earlier explanation.
 //!
-//! Only the heaviest hypotheses stay in the beam. The weight of the others is not dropped, which would make the rest
-//! look surer than they are: it goes on as if it fared like the average of those kept.
-//! All weights are logarithms.
+//! Only the heaviest hypotheses stay in the beam. The weight of the others is not dropped, which would make
+//! the rest look surer than they are: it goes on as if it fared like the average of those kept. All weights
+//! are logarithms.
 
 use rustc_hash::FxHashMap;
 

@@ -97,7 +97,8 @@ impl PairModel {
         (self.rows[side] - self.pairs).max(0.0) + PRIOR_COUNT
     }
 
-    /// The odds for two rows whose amount an unrelated row has with `chance`, before their dates are looked at.
+    /// The odds for two rows whose amount an unrelated row has with `chance`, before their dates are looked
+    /// at.
     pub(crate) fn odds(&self, chance: f64) -> f64 {
         (self.pairs + PRIOR_COUNT) / (self.unpaired(0) * self.unpaired(1) * chance)
     }
@@ -121,8 +122,8 @@ impl PairModel {
     }
 }
 
-/// Pairs two lists of interchangeable rows, each from the oldest: first in, first out. `compare` says whether a
-/// row of the first list is too early for one of the second (`Less`), may go with it, or is too late.
+/// Pairs two lists of interchangeable rows, each from the oldest: first in, first out. `compare` says whether
+/// a row of the first list is too early for one of the second (`Less`), may go with it, or is too late.
 pub(crate) fn pair_in_order(
     lists: [&[usize]; 2],
     compare: impl Fn(usize, usize) -> std::cmp::Ordering,

@@ -1,8 +1,9 @@
 //! Finds the rows of one book that a single row of the other stands for: a day's receipts banked together, a
 //! run of payments, or one entry paid in two lines.
 //!
-//! Each batch comes with its prior: the chance that a batch has just these rows. The prior of each way to make a
-//! batch is divided among all the sets that it allows, so a whole day counts for far more than scattered rows.
+//! Each batch comes with its prior: the chance that a batch has just these rows. The prior of each way to
+//! make a batch is divided among all the sets that it allows, so a whole day counts for far more than
+//! scattered rows.
 
 use std::collections::BTreeMap;
 
@@ -159,8 +160,8 @@ impl<'a> BatchSearch<'a> {
         }
     }
 
-    /// Adds the sets of some of `rows`, which share `prior` among them. A size's share falls with its square, both
-    /// for the rows that are taken and for those that are left out.
+    /// Adds the sets of some of `rows`, which share `prior` among them. A size's share falls with its square,
+    /// both for the rows that are taken and for those that are left out.
     #[expect(clippy::too_many_arguments, reason = "each is a separate bound of one search")]
     fn add_subsets(
         &self,

@@ -17,8 +17,8 @@ const OTHER_NUMBER: f64 = 1e-3;
 const MISSING_NUMBER: f64 = 0.05;
 /// The most that a name can weigh, however rare it is.
 const MAX_SAME_NAME: f64 = 1e3;
-/// A name weighs as if its party had this share of its share of the rows, since unrelated rows seldom name any
-/// of the other book's parties.
+/// A name weighs as if its party had this share of its share of the rows, since unrelated rows seldom name
+/// any of the other book's parties.
 const NAMED_BY_CHANCE: f64 = 0.2;
 /// For a row that clearly names another party.
 const OTHER_NAME: f64 = 0.02;

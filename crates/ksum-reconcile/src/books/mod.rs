@@ -23,9 +23,9 @@ use crate::select::Selection;
 
 /// Matches the rows of two books that record the same transactions with the same signs, using no row twice.
 ///
-/// The rows of `first` are the result's payments, and those of `second` its items. Their dates may differ either
-/// way, and one row of either book may stand for several of the other. A record's party may be a name or a
-/// bank's narrative. The result does not depend on the order of the rows.
+/// The rows of `first` are the result's payments, and those of `second` its items. Their dates may differ
+/// either way, and one row of either book may stand for several of the other. A record's party may be a name
+/// or a bank's narrative. The result does not depend on the order of the rows.
 ///
 /// ```
 /// use ksum_reconcile::{Options, Record, compare_books};

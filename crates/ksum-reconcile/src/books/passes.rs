@@ -1,5 +1,5 @@
-//! The passes over the two books: pairs of equal amount first, by a hash join, and then batches among the rest.
-//! After each pass, the rates and the usual days between the books are learned from the posteriors.
+//! The passes over the two books: pairs of equal amount first, by a hash join, and then batches among the
+//! rest. After each pass, the rates and the usual days between the books are learned from the posteriors.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -16,8 +16,8 @@ use crate::select::{CONFIRMED, Proposal, Selection};
 
 /// For each pass, whether it looks for batches. The second pass of each kind has learned from the first.
 const PASSES: [bool; 4] = [false, false, true, true];
-/// A row is paired with at most this many rows of its amount on either side of its date, and as many again for
-/// its name and for each of its numbers. Further ones could not be told apart.
+/// A row is paired with at most this many rows of its amount on either side of its date, and as many again
+/// for its name and for each of its numbers. Further ones could not be told apart.
 const MAX_PARTNERS: usize = 4;
 /// A row that is at least this likely to be in some pair is in no batch. A guess.
 const SURELY_PAIRED: f64 = 0.99;
@@ -105,7 +105,8 @@ impl<'a> BookPasses<'a> {
         self.groups.iter().map(proposal).collect()
     }
 
-    /// Pairs, from the oldest, the unmatched rows that will surely be in some pair, although nothing says in which.
+    /// Pairs, from the oldest, the unmatched rows that will surely be in some pair, although nothing says in
+    /// which.
     pub(super) fn interchangeable_pairs(&self, selection: &Selection) -> Vec<Proposal> {
         let books = self.books;
         let mut free: BTreeMap<Units, Vec<usize>> = BTreeMap::new();
@@ -190,8 +191,8 @@ impl<'a> BookPasses<'a> {
         (0..paired.len()).filter(|&row| paired[row] < SURELY_PAIRED).collect()
     }
 
-    /// The batches among the `free` rows. The odds of one are the rate of batches for each lone row, times its
-    /// prior, over the chance that a lone row has its amount.
+    /// The batches among the `free` rows. The odds of one are the rate of batches for each lone row, times
+    /// its prior, over the chance that a lone row has its amount.
     fn batches(&self, free: &[usize], run: &mut RunContext) -> Result<Vec<Group>, Stop> {
         let books = self.books;
         let mut heads = [0.0; 2];

@@ -1,7 +1,7 @@
 //! The numbers by which two books know the same transaction, such as a cheque's or an invoice's.
 //!
-//! A narrative is full of numbers that the other book never has. So a number *identifies* its row only if both
-//! books have it, or if it belongs to a series of which they share many.
+//! A narrative is full of numbers that the other book never has. So a number *identifies* its row only if
+//! both books have it, or if it belongs to a series of which they share many.
 
 use rustc_hash::FxHashMap;
 
@@ -67,7 +67,8 @@ pub(super) fn numbers_of(rows: &[Referenced]) -> Vec<Vec<ReferenceNumber>> {
         shared.entry((*is_positive, digits.len())).or_default().extend(digits.parse::<u128>());
     }
     shared.values_mut().for_each(|values| values.sort_unstable());
-    // A class is the numbers of one book, sign and length that follow one word. Each has its shared ones, and all.
+    // A class is the numbers of one book, sign and length that follow one word. Each has its shared ones, and
+    // all.
     let class = |row: &Referenced, it: &ReferenceNumber| {
         (row.side, row.is_positive, it.digits.len(), it.word.clone())
     };

@@ -19,14 +19,14 @@ use crate::pairs::AmountFrequencies;
 use crate::record::Record;
 use crate::select::Selection;
 
-/// Two opposite rows with nothing else in common are a reversal if an unrelated row has their amount less often
-/// than this. A guess.
+/// Two opposite rows with nothing else in common are a reversal if an unrelated row has their amount less
+/// often than this. A guess.
 const RARE_AMOUNT: f64 = 1e-3;
 /// A reversal is sought among this many of the latest rows of the opposite amount.
 const MAX_REVERSED_ROWS: usize = 50;
 
-/// Texts that start with one word, such as a bank's code for transfers, are expected to name a party if this many
-/// do for each that does not. A guess.
+/// Texts that start with one word, such as a bank's code for transfers, are expected to name a party if this
+/// many do for each that does not. A guess.
 const NAMED_PER_STRANGER: usize = 4;
 /// A deposit that bounces mostly does so within this many days. A guess.
 const BOUNCE_DAYS: i64 = 14;
@@ -270,7 +270,8 @@ impl<'a> Books<'a> {
             let amount = self.amounts[number];
             let Some(opposite) = rows_of_amount.get(&(row.side, -amount)) else { continue };
             let earlier = &opposite[..opposite.partition_point(|&other| self.day(other) <= self.day(number))];
-            // The row, its reversal, and the row's partner in the other book are no evidence of a common amount.
+            // The row, its reversal, and the row's partner in the other book are no evidence of a common
+            // amount.
             let is_rare = self.frequencies.chance(amount, 3) < RARE_AMOUNT;
             let is_related = |other: &BookRow| {
                 let days =

@@ -1,7 +1,7 @@
 //! Finds the rows of one ledger that cancel, as in a suspense or clearing account.
 //!
-//! The `entries` that share a reference and add up to zero are groups outright. For the rest, several `passes`
-//! find `groups` of growing size, weigh the `evidence` for each, and hold a contest for shared rows.
+//! The `entries` that share a reference and add up to zero are groups outright. For the rest, several
+//! `passes` find `groups` of growing size, weigh the `evidence` for each, and hold a contest for shared rows.
 
 mod entries;
 mod evidence;

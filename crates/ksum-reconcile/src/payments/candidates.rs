@@ -32,7 +32,8 @@ const COMPLETED_READINGS: usize = 2;
 const INCOMPLETE_QUOTES: f64 = 0.2;
 /// The chance that a payment differs from what it quotes by an amount that we cannot explain.
 const DISAGREEMENT: f64 = 0.3;
-/// Where not all the sets that complete the quotes were tried: their weight, as a multiple of the quotes' own.
+/// Where not all the sets that complete the quotes were tried: their weight, as a multiple of the quotes'
+/// own.
 const UNTRIED_COMPLETIONS: f64 = 5.0;
 /// The weight of a payment that a later one takes back, as a share of an ordinary one's. It gives way to a
 /// payment that is made again, but is still shown if there is none.
@@ -57,8 +58,8 @@ pub(super) struct Candidate {
     pub(super) choices: usize,
 }
 
-/// The subset searches of earlier passes, by payment, party, deduction, target and quoted items. The size of the pool
-/// goes with each.
+/// The subset searches of earlier passes, by payment, party, deduction, target and quoted items. The size of
+/// the pool goes with each.
 pub(super) type SearchCache = FxHashMap<(usize, usize, usize, Units, Vec<usize>), (usize, Subsets)>;
 
 /// Makes the candidates of one party.
@@ -68,7 +69,8 @@ pub(super) struct CandidateFinder<'a> {
     pub(super) party: usize,
     /// For each item, whether a settled match has it.
     pub(super) is_reserved: &'a [bool],
-    /// For each item, whether it is in a match that the search does not follow: an accepted one or a plain pair.
+    /// For each item, whether it is in a match that the search does not follow: an accepted one or a plain
+    /// pair.
     pub(super) is_paid_outside: &'a [bool],
 }
 
@@ -326,7 +328,8 @@ impl CandidateFinder<'_> {
     }
 }
 
-/// The logarithm of how much likelier the quotes are if the payment is for something that is not among the items.
+/// The logarithm of how much likelier the quotes are if the payment is for something that is not among the
+/// items.
 pub(super) fn foreign_weight(quotes: &[Quote]) -> f64 {
     if quotes.iter().any(|quote| quote.is_foreign) { FOREIGN_QUOTE.ln() } else { 0.0 }
 }

@@ -26,7 +26,8 @@ const LEAST_SHARE: f64 = 0.03;
 const LEAST_SHARE_OF_ONE: f64 = 0.2;
 /// The most fees and discounts that are named.
 const MAX_DEDUCTIONS: usize = 4;
-/// An amount that its roundness makes this much likelier differs from other round amounts by a round gap anyway.
+/// An amount that its roundness makes this much likelier differs from other round amounts by a round gap
+/// anyway.
 const ROUND: f64 = 5.0;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -117,7 +118,8 @@ fn deductions(
     hints.filter(is_new).take(MAX_DEDUCTIONS).collect()
 }
 
-/// The usual discount or the round fee by which the payment falls short of `owed`, the sum of so many `items`.
+/// The usual discount or the round fee by which the payment falls short of `owed`, the sum of so many
+/// `items`.
 fn shortfall(accounts: &Accounts, payment: usize, owed: Units, items: usize) -> Option<Shortfall> {
     let gap = owed - accounts.payments[payment].amount;
     if gap <= 0 || gap > owed / OWED_PER_FEE {

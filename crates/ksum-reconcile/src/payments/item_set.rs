@@ -1,6 +1,7 @@
 //! A set of items that stays small in memory when it is a long run.
 //!
-//! A payout of a thousand sales has hundreds of explanations, which differ in the one or two sales that they skip.
+//! A payout of a thousand sales has hundreds of explanations, which differ in the one or two sales that they
+//! skip.
 
 use std::borrow::Cow;
 use std::ops::Range;

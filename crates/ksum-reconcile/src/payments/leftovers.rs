@@ -1,5 +1,5 @@
-//! What can still be said of the unmatched payments: a stranger has paid an item, many equal amounts go in order,
-//! or the amounts differ from what is quoted.
+//! What can still be said of the unmatched payments: a stranger has paid an item, many equal amounts go in
+//! order, or the amounts differ from what is quoted.
 
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
@@ -11,7 +11,8 @@ use crate::names::Payer;
 use crate::pairs::{LEAST_INTERCHANGEABLE, pair_in_order};
 use crate::select::{Proposal, Selection};
 
-/// The chance that a payment is for the items that it quotes and equals, although the name is another's. A guess.
+/// The chance that a payment is for the items that it quotes and equals, although the name is another's. A
+/// guess.
 const PAID_BY_STRANGER: f64 = 0.8;
 /// Where no name backs it up, a quote must be this telling, as a number of four digits is. A guess.
 const LEAST_STRENGTH_WITHOUT_NAME: f64 = 1000.0;
@@ -57,8 +58,8 @@ pub(super) fn paid_by_strangers(accounts: &Accounts, selection: &Selection) -> V
     proposals
 }
 
-/// Pairs, from the oldest, the unmatched payments and items of an amount that recurs so often that no single pair
-/// stands out.
+/// Pairs, from the oldest, the unmatched payments and items of an amount that recurs so often that no single
+/// pair stands out.
 pub(super) fn interchangeable_pairs(accounts: &Accounts, selection: &Selection) -> Vec<Proposal> {
     let mut open: BTreeMap<(usize, Units), [Vec<usize>; 2]> = BTreeMap::new();
     for (number, payment) in accounts.payments.iter().enumerate() {
@@ -127,7 +128,8 @@ pub(super) fn quoted_groups(accounts: &Accounts, selection: &Selection) -> Vec<Q
     }
     let mut groups: Vec<QuotedGroup> = groups.into_values().collect();
     groups.retain(|group| !accounts.is_rejected(&group.payments, &group.items));
-    // One of several payments that equals the items by itself is a matter for a match, and not for a difference.
+    // One of several payments that equals the items by itself is a matter for a match, and not for a
+    // difference.
     groups.retain(|group| group.payments.iter().all(|&it| accounts.fits(it, &group.items).next().is_none()));
     groups.sort_by_key(|group| group.payments[0]);
     groups

@@ -1,10 +1,11 @@
 //! Applies payments to open items.
 //!
 //! The `accounts` hold the input, with the payers' names and their `quotes` resolved against the items'
-//! `references` and `shapes`. The `plain_pairs` of large parties are settled first. Each of several `passes` then
-//! goes through the parties. For one `party`, it weighs the standing `candidates` and the `runs` of `open` items
-//! by their `priors`. The surest consistent proposals become matches, unless `objections` or `doubts` hold them
-//! back, and get their `reasons`. The `leftovers` give the differences and the `hints`.
+//! `references` and `shapes`, and their `twins` marked. The `plain_pairs` of large parties are settled first.
+//! Each of several `passes` then goes through the parties. For one `party`, it weighs the standing
+//! `candidates` and the `runs` of `open` items by their `priors`. The surest consistent proposals become
+//! matches, unless `objections` or `doubts` hold them back, and get their `reasons`. The `leftovers` give the
+//! differences and the `hints`.
 
 mod accounts;
 mod candidates;
@@ -26,6 +27,7 @@ mod references;
 mod runs;
 mod shapes;
 mod shortlist;
+mod twins;
 
 use ksum::Error;
 
@@ -43,8 +45,8 @@ use crate::select::{Proposal, Selection};
 
 /// Matches each payment to the items that it pays, using no record twice.
 ///
-/// The result does not depend on the order of `payments`. Items of one date, or without dates, are taken to be
-/// in order from the oldest. `progress` is called often, on the caller's thread.
+/// The result does not depend on the order of `payments`. Items of one date, or without dates, are taken to
+/// be in order from the oldest. `progress` is called often, on the caller's thread.
 ///
 /// # Errors
 ///

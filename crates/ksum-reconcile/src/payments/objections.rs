@@ -26,14 +26,15 @@ pub(super) enum Objection<'a> {
     QuotedItemLeftOut(usize),
     /// The payment quotes something that is not among the payer's open items.
     ForeignQuote(&'a Quote),
-    /// The match needs this quote to be a slip, and no quote is exact. In a dense series, almost every slip of
-    /// one digit is another real number.
+    /// The match needs this quote to be a slip, and no quote is exact. In a dense series, almost every slip
+    /// of one digit is another real number.
     OnlyNearQuote(&'a Quote),
     /// A later payment of this amount takes the payment back, or may do so.
     ReversedPayment(Units),
     /// The payment takes back an earlier one.
     Reversal,
-    /// The payment is this many days older than an item that it quotes, whose number may have been used again.
+    /// The payment is this many days older than an item that it quotes, whose number may have been used
+    /// again.
     LongBeforeItem(i64),
     /// The payment quotes this item, but one that the match leaves out has the same number.
     RepeatedNumber(usize),

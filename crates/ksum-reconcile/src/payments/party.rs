@@ -48,7 +48,8 @@ pub(super) struct Member {
     pub(super) absent: Option<f64>,
 }
 
-/// A bit for each of the party's items that is paid, then one for each member that is a later part of a split.
+/// A bit for each of the party's items that is paid, then one for each member that is a later part of a
+/// split.
 #[derive(Clone)]
 struct Used(Vec<u64>);
 

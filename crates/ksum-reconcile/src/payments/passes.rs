@@ -360,7 +360,8 @@ impl<'a> PaymentPasses<'a> {
     }
 }
 
-/// The proposals of `candidates`, which come with the logarithms of their posteriors, within [`ITEMS_PER_PAYMENT`].
+/// The proposals of `candidates`, which come with the logarithms of their posteriors, within
+/// [`ITEMS_PER_PAYMENT`].
 fn likeliest_proposals(accounts: &Accounts, mut candidates: Vec<(Candidate, f64)>) -> Vec<Proposal> {
     candidates.sort_by(|a, b| a.0.payments.cmp(&b.0.payments).then(b.1.total_cmp(&a.1)));
     let mut proposals: Vec<Proposal> = Vec::new();

@@ -1,9 +1,10 @@
 //! The priors of how this ledger's payers behave: how often they pay the oldest items, skip some, take a
-//! deduction or pay on account, how many items they pay at once, and at what time of day a run of sales is cut off.
+//! deduction or pay on account, how many items they pay at once, and at what time of day a run of sales is
+//! cut off.
 //!
 //! Each rate starts from a broad guess that counts as a few observations: a Dirichlet prior. After each pass,
-//! the matches so far are counted in by their posteriors. All rates are kept as logarithms. The guesses are close
-//! to the proportions of the benchmark's generator, which are guesses too.
+//! the matches so far are counted in by their posteriors. All rates are kept as logarithms. The guesses are
+//! close to the proportions of the benchmark's generator, which are guesses too.
 
 use super::accounts::Accounts;
 use super::cutoff::cutoff_weights;
@@ -18,8 +19,8 @@ pub(super) const LONG_RUN: usize = 12;
 const GUESS_WEIGHT: f64 = 12.0;
 /// For a party's deductions, one of its own payments counts as this many.
 const PARTY_WEIGHT: f64 = 2.5;
-/// However few of the fully searched payments are on account, the others may be at this rate. On two months of
-/// the real register, 0.02 confirmed half a point less, and neither confirmed a wrong match.
+/// However few of the fully searched payments are on account, the others may be at this rate. On two months
+/// of the real register, 0.02 confirmed half a point less, and neither confirmed a wrong match.
 const LEAST_ON_ACCOUNT: f64 = 0.01;
 /// Items seem to be missing if this share of the fully searched payments are unexplained,
 const INCOMPLETE_SHARE: f64 = 0.05;

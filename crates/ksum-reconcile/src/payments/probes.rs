@@ -67,7 +67,8 @@ pub fn count_explained_payments(
     all
 }
 
-/// Whether the payments have the opposite sign of the items that they pay, or `None` if the records do not tell.
+/// Whether the payments have the opposite sign of the items that they pay, or `None` if the records do not
+/// tell.
 ///
 /// Equal amounts decide. Where there are too few, the items that the payments quote and the parties that they
 /// name do.

@@ -92,8 +92,8 @@ pub(super) struct QuotingPayment<'a> {
 
 /// Decides which quotes are foreign, and drops those that say nothing.
 ///
-/// Where the shape of a number does not tell, its class does: if most numbers that stand after `CHECK` are open
-/// items, then so is the one that is not found. Those that stand after `PPD ID` never are.
+/// Where the shape of a number does not tell, its class does: if most numbers that stand after `CHECK` are
+/// open items, then so is the one that is not found. Those that stand after `PPD ID` never are.
 pub(super) fn mark_foreign(payments: &mut [QuotingPayment]) {
     let mut classes: FxHashMap<u64, (f64, f64)> = FxHashMap::default();
     // The numbers that are no exact quotes, and those that are.

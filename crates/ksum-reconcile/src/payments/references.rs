@@ -1,8 +1,8 @@
 //! Finds the items' references in the text of a payment.
 //!
-//! A reference such as `RE-2026-0042` is indexed under each *form* in which people quote it: whole, without its
-//! leading parts, without its leading zeros, and by its last digits. A stretch of the payment's text that is
-//! one of those forms, one slip of the finger away from one, or the start of one at the end of the text,
+//! A reference such as `RE-2026-0042` is indexed under each *form* in which people quote it: whole, without
+//! its leading parts, without its leading zeros, and by its last digits. A stretch of the payment's text that
+//! is one of those forms, one slip of the finger away from one, or the start of one at the end of the text,
 //! becomes a [`Quote`]. So does any other number, which may be a quote of something else.
 //!
 //! The chances of the ways to misquote are guesses.
@@ -31,7 +31,8 @@ const SLIP: f64 = 0.0004;
 const LAST_DIGITS: f64 = 0.03;
 /// A start that more references share than this says nothing.
 const MAX_COMPLETIONS: usize = 120;
-/// The chance that a piece of a reference stands for it where the text is another reference, or goes on as one.
+/// The chance that a piece of a reference stands for it where the text is another reference, or goes on as
+/// one.
 const PIECE: f64 = 0.003;
 /// The start of a reference counts as an exact quote if it is this telling, as a number of four digits is.
 const LEAST_STRENGTH_OF_A_START: f64 = 1000.0;
@@ -126,7 +127,8 @@ impl References {
         }
     }
 
-    /// For each form in `text` that is unlikely to be there by chance, the first item that has it. They ascend.
+    /// For each form in `text` that is unlikely to be there by chance, the first item that has it. They
+    /// ascend.
     pub(super) fn quoted_in(&self, text: &str) -> Vec<usize> {
         let parts = reference_parts(text);
         let mut items = Vec::new();
@@ -244,8 +246,8 @@ impl References {
             && !token.iter().all(is_whole)
     }
 
-    /// Whether a form follows `before` in its token as the end of some other code: a short stretch of a long one,
-    /// or a number under another prefix than its item's, as PF7201 is to SI7201.
+    /// Whether a form follows `before` in its token as the end of some other code: a short stretch of a long
+    /// one, or a number under another prefix than its item's, as PF7201 is to SI7201.
     fn is_inside_other_code(&self, exact: &ExactForm, before: &[Part]) -> bool {
         let Some(last) = before.last() else { return false };
         let has_prefix = |&item: &usize| !is_number(&self.wholes[item]);
@@ -257,8 +259,8 @@ impl References {
         is_other_prefix || (before.len() > 2 && !is_number(exact.form) && strength(exact.form) < MAX_STRENGTH)
     }
 
-    /// Whether the last `length` of `parts` end a reference that is written with spaces, and has another number
-    /// before them: `RE 2025 0042`.
+    /// Whether the last `length` of `parts` end a reference that is written with spaces, and has another
+    /// number before them: `RE 2025 0042`.
     fn ends_other_reference(&self, parts: &[Part], length: usize) -> bool {
         let mut starts = parts.len().saturating_sub(self.most_parts)..parts.len() - length;
         starts.any(|start| {

@@ -221,8 +221,8 @@ impl Outcome<'_> {
         notes
     }
 
-    /// Whether half of the first file's rows have a close row of equal amount in the second, and a tenth of those
-    /// do what payments do not: come before that row, or go the other way than most.
+    /// Whether half of the first file's rows have a close row of equal amount in the second, and a tenth of
+    /// those do what payments do not: come before that row, or go the other way than most.
     fn looks_like_books(&self) -> bool {
         let [first, second] = self.tables;
         let mut days_of_amount: BTreeMap<&Number, BTreeSet<i32>> = BTreeMap::new();

@@ -18,8 +18,8 @@ use crate::read::{ColumnKind, Table};
 
 /// A payment that equals what it quotes counts as this many more that only quote something. A guess.
 const EXPLAINED_WEIGHT: usize = 3;
-/// In two books, a column without a telling name must have this many different cells to be names and not kinds
-/// of transaction. A guess.
+/// In two books, a column without a telling name must have this many different cells to be names and not
+/// kinds of transaction. A guess.
 const LEAST_NAMES: usize = 8;
 
 /// The columns of each table.
@@ -129,7 +129,8 @@ impl ReconcileRequest {
                 references[ITEMS] = group_column(&items, references[ITEMS], parties[ITEMS]);
                 if parties[ITEMS] == Pick::Open {
                     let mut named = Pick::Open.offered(&items, references[ITEMS]);
-                    // In one ledger the headings are more often accounts or months, across which rows do cancel.
+                    // In one ledger the headings are more often accounts or months, across which rows do
+                    // cancel.
                     named.retain(|&column| column != GROUP_HEADINGS && items.is_named(column, &[Party]));
                     parties[ITEMS] = only(named);
                 }

@@ -10,7 +10,8 @@ pub(super) fn seem_opposite(records: &[Vec<Record>; 2], amounts: &[Vec<Number>; 
     are_signs_opposite(&records[PAYMENTS], &records[ITEMS]).unwrap_or_else(|| most_rows_disagree(amounts))
 }
 
-/// The table whose signs are reversed. Payments and items end up positive, and two books get the first one's signs.
+/// The table whose signs are reversed. Payments and items end up positive, and two books get the first one's
+/// signs.
 pub(super) fn side_to_reverse(amounts: &[Vec<Number>; 2], are_books: bool) -> usize {
     if are_books || usual_sign(&amounts[ITEMS]) == Some(Sign::Negative) { ITEMS } else { PAYMENTS }
 }

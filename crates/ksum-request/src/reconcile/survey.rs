@@ -14,7 +14,8 @@ const MAX_COMPARED_COLUMNS: usize = 12;
 /// About this many rows are looked up in the other table, which tells a share to within a few percent.
 const SAMPLED_ROWS: usize = 500;
 
-/// Stands for a column that gives each row the name in the heading above its group, as reports list customers.
+/// Stands for a column that gives each row the name in the heading above its group, as reports list
+/// customers.
 pub(super) const GROUP_HEADINGS: usize = usize::MAX;
 
 pub(super) struct Survey<'a> {
