@@ -22,6 +22,8 @@ pub(crate) const PRIOR_COUNT: f64 = 2.0;
 const LEAST_DAYS: i64 = 7;
 /// A short file says little about which amounts are common, so it counts as this much longer. A guess.
 const UNSEEN_ROWS: usize = 50;
+/// With fewer open rows of one amount on either side than this, a person can be shown the choices. A guess.
+pub(crate) const LEAST_INTERCHANGEABLE: usize = 8;
 
 /// How common each amount is among some rows.
 pub(crate) struct AmountFrequencies {
@@ -95,7 +97,8 @@ impl PairModel {
         (self.rows[side] - self.pairs).max(0.0) + PRIOR_COUNT
     }
 
-    /// The odds for two rows whose amount an unrelated row has with `chance`, before their dates are looked at.
+    /// The odds for two rows whose amount an unrelated row has with `chance`, before their dates are looked
+    /// at.
     pub(crate) fn odds(&self, chance: f64) -> f64 {
         (self.pairs + PRIOR_COUNT) / (self.unpaired(0) * self.unpaired(1) * chance)
     }
@@ -119,8 +122,8 @@ impl PairModel {
     }
 }
 
-/// Pairs two lists of interchangeable rows, each from the oldest: first in, first out. `compare` says whether a
-/// row of the first list is too early for one of the second (`Less`), may go with it, or is too late.
+/// Pairs two lists of interchangeable rows, each from the oldest: first in, first out. `compare` says whether
+/// a row of the first list is too early for one of the second (`Less`), may go with it, or is too late.
 pub(crate) fn pair_in_order(
     lists: [&[usize]; 2],
     compare: impl Fn(usize, usize) -> std::cmp::Ordering,

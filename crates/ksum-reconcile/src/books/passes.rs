@@ -1,5 +1,5 @@
-//! The passes over the two books: pairs of equal amount first, by a hash join, and then batches among the rest.
-//! After each pass, the rates and the usual days between the books are learned from the posteriors.
+//! The passes over the two books: pairs of equal amount first, by a hash join, and then batches among the
+//! rest. After each pass, the rates and the usual days between the books are learned from the posteriors.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -16,8 +16,8 @@ use crate::select::{CONFIRMED, Proposal, Selection};
 
 /// For each pass, whether it looks for batches. The second pass of each kind has learned from the first.
 const PASSES: [bool; 4] = [false, false, true, true];
-/// A row is paired with at most this many rows of its amount on either side of its date, and as many again for
-/// its name and for each of its numbers. Further ones could not be told apart.
+/// A row is paired with at most this many rows of its amount on either side of its date, and as many again
+/// for its name and for each of its numbers. Further ones could not be told apart.
 const MAX_PARTNERS: usize = 4;
 /// A row that is at least this likely to be in some pair is in no batch. A guess.
 const SURELY_PAIRED: f64 = 0.99;
@@ -62,7 +62,13 @@ impl<'a> BookPasses<'a> {
     pub(super) fn run(&mut self, run: &mut RunContext) -> Result<(), Stop> {
         run.check()?;
         let pairs = self.possible_pairs();
-        for with_batches in PASSES {
+        for (pass, with_batches) in PASSES.into_iter().enumerate() {
+            // A search that found no sure batch has nothing to teach the next.
+            let has_batch =
+                self.groups.iter().any(|group| group.rows.len() > 2 && group.probability >= SURELY_PAIRED);
+            if pass > 0 && PASSES[pass - 1] && !has_batch {
+                break;
+            }
             let free = if with_batches { self.rows_outside_pairs() } else { Vec::new() };
             let sure = self.groups.iter().filter(|group| group.probability >= CONFIRMED).count();
             run.start_pass(PASSES.len(), pairs.len() + free.len(), sure);
@@ -99,7 +105,8 @@ impl<'a> BookPasses<'a> {
         self.groups.iter().map(proposal).collect()
     }
 
-    /// Pairs, from the oldest, the unmatched rows that will surely be in some pair, although nothing says in which.
+    /// Pairs, from the oldest, the unmatched rows that will surely be in some pair, although nothing says in
+    /// which.
     pub(super) fn interchangeable_pairs(&self, selection: &Selection) -> Vec<Proposal> {
         let books = self.books;
         let mut free: BTreeMap<Units, Vec<usize>> = BTreeMap::new();
@@ -184,8 +191,8 @@ impl<'a> BookPasses<'a> {
         (0..paired.len()).filter(|&row| paired[row] < SURELY_PAIRED).collect()
     }
 
-    /// The batches among the `free` rows. The odds of one are the rate of batches for each lone row, times its
-    /// prior, over the chance that a lone row has its amount.
+    /// The batches among the `free` rows. The odds of one are the rate of batches for each lone row, times
+    /// its prior, over the chance that a lone row has its amount.
     fn batches(&self, free: &[usize], run: &mut RunContext) -> Result<Vec<Group>, Stop> {
         let books = self.books;
         let mut heads = [0.0; 2];
@@ -232,12 +239,11 @@ impl<'a> BookPasses<'a> {
             let amounts: BTreeSet<Units> = first.iter().map(|&row| books.amounts[row]).collect();
             let has_pair = second.iter().any(|&row| amounts.contains(&books.amounts[row]));
             if !has_pair && books.sum(&first) == books.sum(&second) && books.is_allowed(&rows) {
-                groups.push(Group {
-                    rows,
-                    odds: SAME_NUMBER_AND_SUM,
-                    has_disagreement: false,
-                    probability: 0.0,
-                });
+                let disagrees =
+                    |row: usize, other: usize| PairEvidence::of(books, row, other).has_disagreement();
+                let has_disagreement = first.iter().any(|&row| disagrees(row, second[0]))
+                    || second.iter().any(|&row| disagrees(first[0], row));
+                groups.push(Group { rows, odds: SAME_NUMBER_AND_SUM, has_disagreement, probability: 0.0 });
             }
         }
         groups

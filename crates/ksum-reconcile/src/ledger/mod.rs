@@ -1,7 +1,7 @@
 //! Finds the rows of one ledger that cancel, as in a suspense or clearing account.
 //!
-//! The `entries` that share a reference and add up to zero are groups outright. For the rest, several `passes`
-//! find `groups` of growing size, weigh the `evidence` for each, and hold a contest for shared rows.
+//! The `entries` that share a reference and add up to zero are groups outright. For the rest, several
+//! `passes` find `groups` of growing size, weigh the `evidence` for each, and hold a contest for shared rows.
 
 mod entries;
 mod evidence;
@@ -19,14 +19,11 @@ use self::passes::LedgerPasses;
 use crate::amounts::Units;
 use crate::context::RunContext;
 use crate::options::{Options, Progress, invalid_option};
-use crate::pairs::pair_in_order;
+use crate::pairs::{LEAST_INTERCHANGEABLE, pair_in_order};
 use crate::record::Record;
 use crate::result::{Explanation, Reconciliation, Rule};
 use crate::select::{Proposal, Selection};
 use crate::text::shown;
-
-/// With fewer open rows of an amount and of its opposite than this, a person can be shown the choices. A guess.
-const LEAST_INTERCHANGEABLE: usize = 8;
 
 /// Finds groups of `rows` that add up to zero, using no row twice. A group stays within one party.
 ///

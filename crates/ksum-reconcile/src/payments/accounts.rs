@@ -19,11 +19,8 @@ use crate::names::{Names, Naming, Payer, name_key};
 use crate::options::Options;
 use crate::record::{Record, sort_oldest_first};
 
-/// Two opposite payments with nothing else in common are a reversal if an unrelated payment has their amount
-/// less often than this. A guess.
-const RARE_AMOUNT: f64 = 1e-3;
-/// A reversal is sought among this many of the latest payments of the opposite amount.
-const MAX_REVERSED_PAYMENTS: usize = 50;
+/// A column holds bare names if it has this many for each name among other words. A guess.
+const BARE_NAMES_PER_NARRATIVE: usize = 4;
 
 pub(super) struct Accounts<'a> {
     pub(super) options: &'a Options,
@@ -56,7 +53,11 @@ pub(super) struct Payment<'a> {
     pub(super) quotes: Vec<Quote>,
     /// Whether a later payment takes it back, as when a cheque bounces.
     pub(super) is_reversed: bool,
-    /// Whether it is such a later payment.
+    /// The amount of a later payment that may take it back, though the amount or the name does not prove it.
+    pub(super) possible_reversal: Option<Units>,
+    /// Whether another payment of its amount quotes the same item.
+    pub(super) is_duplicated: bool,
+    /// Whether it takes back an earlier payment.
     pub(super) is_reversal: bool,
     /// Each deduction that it may have, by its position, with what the items must then be worth.
     targets: Vec<(usize, Units)>,
@@ -74,13 +75,15 @@ pub(super) struct Item<'a> {
     pub(super) reversal: Option<usize>,
     /// Whether it is among [`Accounts::repeated_items`].
     pub(super) is_repeated: bool,
+    /// The one other item that has its number, and either its party or its amount.
+    pub(super) namesake: Option<usize>,
 }
 
 pub(super) struct Party {
     pub(super) items: Range<usize>,
     pub(super) roundness: Roundness,
     /// The amounts of its items, ascending.
-    sorted_amounts: Vec<Units>,
+    pub(super) sorted_amounts: Vec<Units>,
 }
 
 /// One way in which a payment may fall short of its items.
@@ -105,7 +108,7 @@ impl Deduction {
 }
 
 impl<'a> Accounts<'a> {
-    /// If `run` must stop, the names and the quotes of some payments are not looked at.
+    /// If `run` must stop, the result is incomplete, and may not even have the payments.
     pub(super) fn new(
         payments: &'a [Record],
         items: &'a [Record],
@@ -140,13 +143,20 @@ impl<'a> Accounts<'a> {
             discount_places,
             repeated_items: Vec::new(),
         };
+        if run.check().is_err() {
+            return Ok(accounts);
+        }
         accounts.add_items(items)?;
+        if run.check().is_err() {
+            return Ok(accounts);
+        }
         accounts.mark_doubtful_items();
         accounts.add_deductions()?;
         accounts.add_payments(payments, run)?;
         accounts.add_quotes(run);
-        accounts.mark_recurring_payments();
         accounts.mark_reversed_payments();
+        accounts.mark_possible_reversals();
+        accounts.mark_recurring_payments();
         Ok(accounts)
     }
 
@@ -165,6 +175,7 @@ impl<'a> Accounts<'a> {
                     party,
                     reversal: None,
                     is_repeated: false,
+                    namesake: None,
                 });
                 self.values[0].push(self.scale.units(&records[input].amount)?);
             }
@@ -174,37 +185,6 @@ impl<'a> Accounts<'a> {
             self.parties.push(Party { items: start..self.items.len(), roundness, sorted_amounts });
         }
         Ok(())
-    }
-
-    fn mark_doubtful_items(&mut self) {
-        let mut unreversed: FxHashMap<(usize, Units), Vec<usize>> = FxHashMap::default();
-        let mut identical: BTreeMap<(usize, Units, &str), Vec<usize>> = BTreeMap::new();
-        for number in 0..self.items.len() {
-            let Item { party, record, .. } = self.items[number];
-            let amount = self.amount(number);
-            if record.reference.contains(|letter: char| letter.is_ascii_digit()) {
-                identical.entry((party, amount, record.reference.trim())).or_default().push(number);
-            }
-            if self.is_accepted(number) {
-                continue;
-            }
-            if amount > 0 {
-                unreversed.entry((party, amount)).or_default().push(number);
-            } else if let Some(charge) = unreversed.get_mut(&(party, -amount)).and_then(Vec::pop) {
-                self.items[charge].reversal = Some(number);
-            }
-        }
-        let mut rows_of_reference: FxHashMap<(usize, &str), usize> = FxHashMap::default();
-        for (&(party, _, reference), items) in &identical {
-            *rows_of_reference.entry((party, reference)).or_default() += items.len();
-        }
-        for ((party, _, reference), items) in identical {
-            // A number that many rows of other amounts share is a batch's, and not an invoice's.
-            if items.len() > 1 && rows_of_reference[&(party, reference)] < 2 * items.len() {
-                items.iter().for_each(|&item| self.items[item].is_repeated = true);
-                self.repeated_items.push(items);
-            }
-        }
     }
 
     fn add_deductions(&mut self) -> Result<(), Error> {
@@ -237,15 +217,29 @@ impl<'a> Accounts<'a> {
             records.iter().map(|it| self.scale.units(&it.amount)).collect::<Result<_, _>>()?;
         let of_payments = Roundness::of(&amounts);
         let of_all_items = Roundness::of(&self.values[0]);
+        let mut bare_names = Vec::new();
+        let mut among_other_words = Vec::new();
         let mut inputs: Vec<usize> = (0..records.len()).collect();
         inputs.retain(|&input| amounts[input] != 0 && !self.decisions.is_payment_accepted[input]);
         inputs.sort_by_key(|&input| (records[input].day.is_none(), &records[input]));
         for input in inputs {
             let record = &records[input];
             let amount = amounts[input];
-            let mut naming = Naming { payer: Payer::Anyone, is_loose: false };
+            let mut naming = Naming::firm(Payer::Anyone);
             if has_parties && run.check().is_ok() {
                 naming = namings.entry(&record.party).or_insert_with(|| names.payer(&record.party)).clone();
+                // Where the payer's cell is empty, the bank may have put the name in the memo.
+                if naming.payer == Payer::Anyone {
+                    let in_memo =
+                        namings.entry(&record.reference).or_insert_with(|| names.payer(&record.reference));
+                    if !in_memo.is_loose && !in_memo.payer.parties().is_empty() {
+                        naming = Naming::firm(in_memo.payer.clone());
+                    }
+                }
+            }
+            if !naming.payer.parties().is_empty() {
+                if naming.has_other_words { &mut among_other_words } else { &mut bare_names }
+                    .push(self.payments.len());
             }
             if naming.payer == Payer::Unknown && self.options.are_names_optional {
                 naming.payer = Payer::Anyone;
@@ -261,24 +255,19 @@ impl<'a> Accounts<'a> {
                 is_named_loosely: naming.is_loose,
                 quotes: Vec::new(),
                 is_reversed: false,
+                possible_reversal: None,
+                is_duplicated: false,
                 is_reversal: false,
                 targets: self.targets_of(amount),
                 is_recurring: false,
                 roundness: of_items.max(of_payments.factor(amount)),
             });
         }
+        // In a column of bare names, other words make another name: NEW YORK BAKERY is not York Bakery.
+        if bare_names.len() >= BARE_NAMES_PER_NARRATIVE * among_other_words.len() {
+            among_other_words.into_iter().for_each(|payment| self.payments[payment].is_named_loosely = true);
+        }
         Ok(())
-    }
-
-    fn mark_recurring_payments(&mut self) {
-        let key = |payment: &Payment| (payment.payer.parties().first().copied(), payment.amount);
-        let mut counts: FxHashMap<_, usize> = FxHashMap::default();
-        for payment in &self.payments {
-            *counts.entry(key(payment)).or_default() += 1;
-        }
-        for payment in &mut self.payments {
-            payment.is_recurring = counts[&key(payment)] > 1;
-        }
     }
 
     fn targets_of(&self, amount: Units) -> Vec<(usize, Units)> {
@@ -321,37 +310,6 @@ impl<'a> Accounts<'a> {
         mark_foreign(&mut quoting);
     }
 
-    /// Each payment of a negative amount takes back the latest one that it is the opposite of, if they are related.
-    fn mark_reversed_payments(&mut self) {
-        let mut payments_of_amount: FxHashMap<Units, Vec<usize>> = FxHashMap::default();
-        for (number, payment) in self.payments.iter().enumerate().filter(|(_, payment)| payment.amount > 0) {
-            payments_of_amount.entry(payment.amount).or_default().push(number);
-        }
-        for number in 0..self.payments.len() {
-            let reversal = &self.payments[number];
-            let Some(opposite) = payments_of_amount.get(&-reversal.amount) else { continue };
-            let is_earlier =
-                |&other: &usize| other < number || self.payments[other].record.day == reversal.record.day;
-            let is_rare = opposite.len() == 1 && self.chance_of(number) < RARE_AMOUNT;
-            let is_related = |payment: &Payment| match (payment.payer.parties(), reversal.payer.parties()) {
-                ([], _) | (_, []) => {
-                    let quotes_it =
-                        |quote: &Quote| reversal.quotes.iter().any(|other| other.text == quote.text);
-                    is_rare || payment.quotes.iter().any(quotes_it)
-                }
-                (own, others) => own.iter().any(|party| others.contains(party)),
-            };
-            let mut latest =
-                opposite[..opposite.partition_point(is_earlier)].iter().rev().take(MAX_REVERSED_PAYMENTS);
-            if let Some(&reversed) =
-                latest.find(|&&it| !self.payments[it].is_reversed && is_related(&self.payments[it]))
-            {
-                self.payments[reversed].is_reversed = true;
-                self.payments[number].is_reversal = true;
-            }
-        }
-    }
-
     pub(super) fn paid(&self, payments: &[usize]) -> Units {
         payments.iter().map(|&payment| self.payments[payment].amount).sum()
     }
@@ -389,6 +347,15 @@ impl<'a> Accounts<'a> {
     /// The chance that an unrelated payment of about this size has exactly this payment's amount.
     pub(super) fn chance_of(&self, payment: usize) -> f64 {
         chance_of(self.payments[payment].amount, self.payments[payment].roundness)
+    }
+
+    /// The party that the payment is from, if it can be from only one.
+    pub(super) fn only_party(&self, payment: usize) -> Option<usize> {
+        match &self.payments[payment].payer {
+            Payer::Among(parties) if parties.len() == 1 => Some(parties[0]),
+            Payer::Anyone if self.parties.len() == 1 => Some(0),
+            _ => None,
+        }
     }
 
     /// How many items the payer may be paying for, over all the parties that it may be.

@@ -3,9 +3,10 @@
 //!
 //! The chances and the bounds here are guesses, checked only by the results on the benchmark's ledgers.
 
-use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
 use ksum::Stop;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::accounts::Accounts;
 use super::item_set::ItemSet;
@@ -31,7 +32,8 @@ const COMPLETED_READINGS: usize = 2;
 const INCOMPLETE_QUOTES: f64 = 0.2;
 /// The chance that a payment differs from what it quotes by an amount that we cannot explain.
 const DISAGREEMENT: f64 = 0.3;
-/// Where not all the sets that complete the quotes were tried: their weight, as a multiple of the quotes' own.
+/// Where not all the sets that complete the quotes were tried: their weight, as a multiple of the quotes'
+/// own.
 const UNTRIED_COMPLETIONS: f64 = 5.0;
 /// The weight of a payment that a later one takes back, as a share of an ordinary one's. It gives way to a
 /// payment that is made again, but is still shown if there is none.
@@ -56,8 +58,8 @@ pub(super) struct Candidate {
     pub(super) choices: usize,
 }
 
-/// The subset searches of earlier passes, by payment, party, deduction, target and quoted items. The size of the pool
-/// goes with each.
+/// The subset searches of earlier passes, by payment, party, deduction, target and quoted items. The size of
+/// the pool goes with each.
 pub(super) type SearchCache = FxHashMap<(usize, usize, usize, Units, Vec<usize>), (usize, Subsets)>;
 
 /// Makes the candidates of one party.
@@ -67,7 +69,8 @@ pub(super) struct CandidateFinder<'a> {
     pub(super) party: usize,
     /// For each item, whether a settled match has it.
     pub(super) is_reserved: &'a [bool],
-    /// For each item, whether it is in a match that the search does not follow: an accepted one or a plain pair.
+    /// For each item, whether it is in a match that the search does not follow: an accepted one or a plain
+    /// pair.
     pub(super) is_paid_outside: &'a [bool],
 }
 
@@ -248,11 +251,16 @@ impl CandidateFinder<'_> {
 
     /// The candidates in which several of `payments`, which ascend, pay one item between them. `members` is
     /// the number of the party's payments, any of which might have been a later part.
-    pub(super) fn splits(&self, payments: &[usize], members: usize) -> Vec<Candidate> {
+    pub(super) fn splits(
+        &self,
+        payments: &[usize],
+        members: usize,
+        run: &RunContext,
+    ) -> Result<Vec<Candidate>, Stop> {
         let accounts = self.accounts;
         let mut candidates = Vec::new();
         if accounts.options.split < 2 || !accounts.options.sizes.contains(&1) {
-            return candidates;
+            return Ok(candidates);
         }
         let mut items_of_amount: FxHashMap<Units, Vec<usize>> = FxHashMap::default();
         for item in accounts.parties[self.party].items.clone().filter(|&item| !self.is_reserved[item]) {
@@ -273,9 +281,12 @@ impl CandidateFinder<'_> {
         }
         quoting.sort_unstable();
         quoting.dedup();
-        let groups = quoting.chunk_by(|a, b| a.0 == b.0).map(|group| group.iter().map(|it| it.1).collect());
-        let mut seen = rustc_hash::FxHashSet::default();
-        for group in groups.chain([payments]) {
+        // Items that share a number are quoted by the same payments, which are tried once.
+        let of_items = quoting.chunk_by(|a, b| a.0 == b.0).map(|group| group.iter().map(|it| it.1).collect());
+        let groups: BTreeSet<Vec<usize>> = of_items.chain([payments]).collect();
+        let mut seen = FxHashSet::default();
+        for group in groups {
+            run.check()?;
             let is_affordable = |&parts: &usize| log_choose(group.len(), parts) <= MAX_SETS_OF_PARTS.ln();
             let most = 1 + (2..=accounts.options.split.min(group.len())).take_while(is_affordable).count();
             for_each_set(accounts, &group, most, &mut Vec::new(), 0, &mut |parts, sum| {
@@ -290,7 +301,7 @@ impl CandidateFinder<'_> {
                 }
             });
         }
-        candidates
+        Ok(candidates)
     }
 
     pub(super) fn split(&self, parts: &[usize], item: usize, members: usize) -> Candidate {
@@ -317,7 +328,8 @@ impl CandidateFinder<'_> {
     }
 }
 
-/// The logarithm of how much likelier the quotes are if the payment is for something that is not among the items.
+/// The logarithm of how much likelier the quotes are if the payment is for something that is not among the
+/// items.
 pub(super) fn foreign_weight(quotes: &[Quote]) -> f64 {
     if quotes.iter().any(|quote| quote.is_foreign) { FOREIGN_QUOTE.ln() } else { 0.0 }
 }

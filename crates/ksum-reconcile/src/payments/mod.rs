@@ -1,10 +1,11 @@
 //! Applies payments to open items.
 //!
 //! The `accounts` hold the input, with the payers' names and their `quotes` resolved against the items'
-//! `references` and `shapes`. The `plain_pairs` of large parties are settled first. Each of several `passes` then
-//! goes through the parties. For one `party`, it weighs the standing `candidates` and the `runs` of `open` items
-//! by their `priors`. The surest consistent proposals become matches, unless `objections` or `doubts` hold them
-//! back, and get their `reasons`. The `leftovers` give the differences and the `hints`.
+//! `references` and `shapes`, and their `twins` marked. The `plain_pairs` of large parties are settled first.
+//! Each of several `passes` then goes through the parties. For one `party`, it weighs the standing
+//! `candidates` and the `runs` of `open` items by their `priors`. The surest consistent proposals become
+//! matches, unless `objections` or `doubts` hold them back, and get their `reasons`. The `leftovers` give the
+//! differences and the `hints`.
 
 mod accounts;
 mod candidates;
@@ -26,6 +27,7 @@ mod references;
 mod runs;
 mod shapes;
 mod shortlist;
+mod twins;
 
 use ksum::Error;
 
@@ -43,8 +45,8 @@ use crate::select::{Proposal, Selection};
 
 /// Matches each payment to the items that it pays, using no record twice.
 ///
-/// The result does not depend on the order of `payments`. Items of one date, or without dates, are taken to be
-/// in order from the oldest. `progress` is called often, on the caller's thread.
+/// The result does not depend on the order of `payments`. Items of one date, or without dates, are taken to
+/// be in order from the oldest. `progress` is called often, on the caller's thread.
 ///
 /// # Errors
 ///
@@ -79,6 +81,11 @@ pub fn apply_payments(
     for proposal in &strangers {
         selection.add(proposal);
     }
+    let in_order =
+        if stop.is_none() { leftovers::interchangeable_pairs(&accounts, &selection) } else { Vec::new() };
+    for proposal in &in_order {
+        selection.add(proposal);
+    }
     let explainer = passes.explainer(&selection);
     let explain = |proposal: &Proposal| {
         let mut explanation = explainer.explain(proposal);
@@ -95,13 +102,15 @@ pub fn apply_payments(
             .payment_inputs(&Vec::from_iter((0..accounts.payments.len()).filter(|&payment| test(payment))))
     };
     result.unknown_payers = inputs_where(&|payment| accounts.payments[payment].payer == Payer::Unknown);
-    result.unsearched = inputs_where(&|payment| {
-        selection.payment_holder(payment).is_none()
-            && (stop.is_some() || !passes.is_searched(payment) || selection.has_only_improbable(payment))
-    });
-    let groups = leftovers::quoted_groups(&accounts, &selection);
-    let differing = groups.iter().filter(|group| group.gap(&accounts) != 0);
-    if stop.is_none() {
+    if stop.is_some() {
+        result.unsearched = result.unmatched_payments.clone();
+    } else {
+        result.unsearched = inputs_where(&|payment| {
+            selection.payment_holder(payment).is_none()
+                && (!passes.is_searched(payment) || selection.has_only_improbable(payment))
+        });
+        let groups = leftovers::quoted_groups(&accounts, &selection);
+        let differing = groups.iter().filter(|group| group.gap(&accounts) != 0);
         result.differences = differing.map(|group| explainer.difference(group)).collect();
         result.hints = hints::hints(&accounts, &selection, &groups);
     }

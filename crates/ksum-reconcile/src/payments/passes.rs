@@ -98,7 +98,9 @@ impl<'a> PaymentPasses<'a> {
 
     pub(super) fn run(&mut self, run: &mut RunContext) -> Result<(), Stop> {
         run.check()?;
-        self.plain_pairs = plain_pairs(self.accounts, run)?;
+        let plain = plain_pairs(self.accounts, run)?;
+        plain.out_of_date.iter().for_each(|&payment| self.is_settled[payment] = true);
+        self.plain_pairs = plain.pairs;
         for pair in &self.plain_pairs {
             self.is_settled[pair.payments[0]] = true;
             self.is_reserved[pair.items[0]] = true;
@@ -286,7 +288,7 @@ impl<'a> PaymentPasses<'a> {
             is_paid_outside: &self.is_paid_outside,
         };
         let unsettled: Vec<usize> = payments.iter().copied().filter(|&it| !self.is_settled[it]).collect();
-        let mut candidates = finder.splits(&unsettled, payments.len());
+        let mut candidates = finder.splits(&unsettled, payments.len(), run)?;
         for &payment in payments {
             run.advance()?;
             if !self.is_settled[payment] {
@@ -358,7 +360,8 @@ impl<'a> PaymentPasses<'a> {
     }
 }
 
-/// The proposals of `candidates`, which come with the logarithms of their posteriors, within [`ITEMS_PER_PAYMENT`].
+/// The proposals of `candidates`, which come with the logarithms of their posteriors, within
+/// [`ITEMS_PER_PAYMENT`].
 fn likeliest_proposals(accounts: &Accounts, mut candidates: Vec<(Candidate, f64)>) -> Vec<Proposal> {
     candidates.sort_by(|a, b| a.0.payments.cmp(&b.0.payments).then(b.1.total_cmp(&a.1)));
     let mut proposals: Vec<Proposal> = Vec::new();

@@ -1,8 +1,8 @@
 //! Finds the items' references in the text of a payment.
 //!
-//! A reference such as `RE-2026-0042` is indexed under each *form* in which people quote it: whole, without its
-//! leading parts, without its leading zeros, and by its last digits. A stretch of the payment's text that is
-//! one of those forms, one slip of the finger away from one, or the start of one at the end of the text,
+//! A reference such as `RE-2026-0042` is indexed under each *form* in which people quote it: whole, without
+//! its leading parts, without its leading zeros, and by its last digits. A stretch of the payment's text that
+//! is one of those forms, one slip of the finger away from one, or the start of one at the end of the text,
 //! becomes a [`Quote`]. So does any other number, which may be a quote of something else.
 //!
 //! The chances of the ways to misquote are guesses.
@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::quotes::{CLEAR_STRENGTH, Quote, Reading, Resemblance, Spelling};
 use super::shapes::{Shapes, class};
-use crate::text::{Joint, Part, reference_parts, tokens};
+use crate::text::{Joint, Part, is_number, reference_parts, tokens};
 
 /// The most runs of letters or digits in a reference that are indexed; a UUID has about 20.
 const MAX_PARTS: usize = 24;
@@ -31,10 +31,16 @@ const SLIP: f64 = 0.0004;
 const LAST_DIGITS: f64 = 0.03;
 /// A start that more references share than this says nothing.
 const MAX_COMPLETIONS: usize = 120;
-/// The chance that a piece of a reference stands for it where the text is another reference, or goes on as one.
+/// The chance that a piece of a reference stands for it where the text is another reference, or goes on as
+/// one.
 const PIECE: f64 = 0.003;
 /// The start of a reference counts as an exact quote if it is this telling, as a number of four digits is.
 const LEAST_STRENGTH_OF_A_START: f64 = 1000.0;
+/// More letters than this before a number are a word, and not the prefix of a series.
+const MAX_PREFIX: usize = 4;
+/// What people put before any invoice's number, whatever its own prefix.
+const WORDS_FOR_INVOICE: &[&str] =
+    &["BILL", "FACT", "FT", "INV", "N", "NO", "NR", "NUM", "RE", "RECH", "REF", "RG", "RNR"];
 /// The chance that a text ends before its last quote does.
 const CUT_OFF: f64 = 0.3;
 /// A form that more different references share than this, such as the year, says nothing.
@@ -121,7 +127,8 @@ impl References {
         }
     }
 
-    /// For each form in `text` that is unlikely to be there by chance, the first item that has it. They ascend.
+    /// For each form in `text` that is unlikely to be there by chance, the first item that has it. They
+    /// ascend.
     pub(super) fn quoted_in(&self, text: &str) -> Vec<usize> {
         let parts = reference_parts(text);
         let mut items = Vec::new();
@@ -160,6 +167,9 @@ impl References {
             let stretch = at..at + exact.as_ref().map_or(1, |exact| exact.length);
             let token = token_of_part[at].clone();
             let is_piece = (stretch.len() < token.len() && self.is_other_reference(&parts[token.clone()]))
+                || exact
+                    .as_ref()
+                    .is_some_and(|exact| self.is_inside_other_code(exact, &parts[token.start..at]))
                 || self.ends_other_reference(&parts[unused..stretch.end], stretch.len());
             let (mut readings, elsewhere) = match &exact {
                 Some(exact) => self.exact_readings(exact, &parts[stretch.clone()], is_piece, &is_allowed),
@@ -187,9 +197,16 @@ impl References {
                 // What follows an exact quote without a space, such as a year, is not a quote of its own.
                 resemblance = Resemblance::Never;
             }
-            let is_list =
-                token.len() > 1 && parts[token.clone()].iter().filter(|it| it.is_number()).count() > 1;
-            let shown = if is_exact || (is_list && !is_piece) { stretch.clone() } else { token.clone() };
+            let mut lengths =
+                parts[token.clone()].iter().filter(|part| part.is_number()).map(|part| part.text.len());
+            let is_list = lengths
+                .next()
+                .is_some_and(|first| lengths.clone().count() > 0 && lengths.all(|it| it == first));
+            let shown = if is_exact || (is_list && !is_piece) {
+                stretch.clone()
+            } else {
+                token.start..token.end.max(stretch.end)
+            };
             let quote = Quote {
                 text: spelled(&parts[shown]),
                 readings,
@@ -229,8 +246,21 @@ impl References {
             && !token.iter().all(is_whole)
     }
 
-    /// Whether the last `length` of `parts` end a reference that is written with spaces, and has another number
-    /// before them: `RE 2025 0042`.
+    /// Whether a form follows `before` in its token as the end of some other code: a short stretch of a long
+    /// one, or a number under another prefix than its item's, as PF7201 is to SI7201.
+    fn is_inside_other_code(&self, exact: &ExactForm, before: &[Part]) -> bool {
+        let Some(last) = before.last() else { return false };
+        let has_prefix = |&item: &usize| !is_number(&self.wholes[item]);
+        let is_other_prefix = !last.is_number()
+            && last.text.len() <= MAX_PREFIX
+            && !WORDS_FOR_INVOICE.contains(&last.text.as_str())
+            && is_number(exact.form)
+            && exact.items.iter().all(has_prefix);
+        is_other_prefix || (before.len() > 2 && !is_number(exact.form) && strength(exact.form) < MAX_STRENGTH)
+    }
+
+    /// Whether the last `length` of `parts` end a reference that is written with spaces, and has another
+    /// number before them: `RE 2025 0042`.
     fn ends_other_reference(&self, parts: &[Part], length: usize) -> bool {
         let mut starts = parts.len().saturating_sub(self.most_parts)..parts.len() - length;
         starts.any(|start| {
@@ -269,8 +299,12 @@ impl References {
                 });
             }
         }
-        if is_piece || !allowed.is_empty() || strength < CLEAR_STRENGTH {
-            others.clear();
+        if is_piece
+            || !allowed.is_empty()
+            || strength < CLEAR_STRENGTH
+            || others.len() > MAX_REFERENCES_OF_A_FORM
+        {
+            others = Vec::new();
         }
         (readings, others)
     }
@@ -388,15 +422,11 @@ fn unpadded(parts: &[Part]) -> String {
     parts.iter().map(Part::unpadded).collect()
 }
 
-/// The parts for a person to read, with `-` for every mark.
+/// The parts for a person to read.
 fn spelled(parts: &[Part]) -> String {
     let mut text = parts[0].text.clone();
     for part in &parts[1..] {
-        text.push_str(match part.joint {
-            Joint::Glued => "",
-            Joint::Mark => "-",
-            Joint::Space | Joint::Field => " ",
-        });
+        text.extend(part.separator);
         text.push_str(&part.text);
     }
     text

@@ -138,7 +138,7 @@ impl Outcome<'_> {
                 &payments,
                 "an open item has the same amount, but a later date",
             )
-            .with_remedy("allow payments before their items with", Setting::to("days", "-30..365"))
+            .with_remedy("allow payments before their items with", Setting::to("days", "-365..365"))
             .with_remedy("check the order of day and month with", Setting::named("dates"))
         })
     }
@@ -221,8 +221,8 @@ impl Outcome<'_> {
         notes
     }
 
-    /// Whether half of the first file's rows have a close row of equal amount in the second, and a tenth of those
-    /// do what payments do not: come before that row, or go the other way than most.
+    /// Whether half of the first file's rows have a close row of equal amount in the second, and a tenth of
+    /// those do what payments do not: come before that row, or go the other way than most.
     fn looks_like_books(&self) -> bool {
         let [first, second] = self.tables;
         let mut days_of_amount: BTreeMap<&Number, BTreeSet<i32>> = BTreeMap::new();
