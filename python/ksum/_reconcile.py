@@ -95,7 +95,7 @@ class Difference:
 
 
 # What a person can decide on. A pair is the payments and the items of a match entered by hand.
-Decided = Explanation | Difference | tuple[Iterable[int], Iterable[int]]
+Decided = Explanation | Difference | tuple[int | Iterable[int], int | Iterable[int]]
 
 
 @dataclass(frozen=True, repr=False)
@@ -307,8 +307,8 @@ def _decision(keyword: str, decided: Decided) -> dict[str, Any]:
         raise TypeError(
             f"{keyword} takes matches, differences or pairs (payments, items), not {brief(decided)}"
         )
-    decision["payments"] = [operator.index(row) for row in payments]
-    decision["items"] = [operator.index(row) for row in items]
+    decision["payments"] = [operator.index(row) for row in _listed(payments)]
+    decision["items"] = [operator.index(row) for row in _listed(items)]
     if isinstance(decided, Difference):
         decision["written_off"] = str(decided.gap)
     elif isinstance(decided, Match) and decided.written_off:

@@ -94,7 +94,7 @@ def test_a_month_is_reviewed_and_carried_by_the_command(tmp_path):
 
 def test_differences_and_entered_matches_are_passed_as_keywords():
     short, half = ksum.reconcile(PAYMENTS, ITEMS).differences
-    result = ksum.reconcile(PAYMENTS, ITEMS, accept=[short, ([2], [2])], part=[half])
+    result = ksum.reconcile(PAYMENTS, ITEMS, accept=[short, (2, [2])], part=[half])
     assert settled(result) == [([0], [0], 10, 0), ([1], [1], 0, 300), ([2], [2], 0, 0)]
     assert settled(ksum.reconcile(PAYMENTS, ITEMS, accept=result.matches)) == settled(result)
 

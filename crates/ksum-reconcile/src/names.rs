@@ -3,7 +3,7 @@
 //! Banks change the case, drop punctuation and accents, abbreviate words, cut names short and add words of
 //! their own. The tests run from the strictest to the loosest, and the first that any party passes decides.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
@@ -85,6 +85,9 @@ pub(crate) struct Names {
     cores: FxHashMap<String, Vec<(usize, Vec<String>)>>,
     /// The parties by the initial and the surname that they would have if they were people.
     people: FxHashMap<(char, String), Vec<usize>>,
+    /// The known payers that count only as a whole text, by their spelling without spaces: their parties, and
+    /// whether the tie is loose.
+    exact_payers: BTreeMap<String, (Vec<usize>, bool)>,
 }
 
 /// What two names of the same party have in common.
@@ -100,10 +103,20 @@ impl Names {
             index.add(party, name);
         }
         let parties_of = |party: &str| index.spellings.get(&name_key(party)).cloned().unwrap_or_default();
-        let known: Vec<_> = known_payers.iter().map(|(name, party)| (name, parties_of(party))).collect();
-        for (name, parties) in known {
-            for party in parties {
-                index.add(party, name);
+        let mut known: BTreeMap<String, (&str, Vec<usize>)> = BTreeMap::new();
+        let mut ties: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
+        for (name, party) in known_payers {
+            known.entry(name_key(name)).or_insert((name, Vec::new())).1.extend(parties_of(party));
+            ties.entry(name_key(name)).or_default().insert(name_key(party));
+        }
+        for (key, (name, parties)) in known.into_iter().filter(|it| !it.1.1.is_empty()) {
+            // One word, such as DEPOSIT, stands in other people's payments too. A name that has paid for
+            // several parties, such as a payment service's, may pay for any other.
+            let is_loose = ties[&key].len() > 1;
+            if is_loose || core(&words(name)).len() < 2 {
+                index.exact_payers.insert(key, (parties, is_loose));
+            } else {
+                parties.into_iter().for_each(|party| index.add(party, name));
             }
         }
         index
@@ -158,6 +171,12 @@ impl Names {
                     break;
                 }
             }
+        }
+        if let Some((parties, is_loose)) = self.exact_payers.get(&key) {
+            if best.is_loose || best.parties.is_empty() {
+                best = Found { is_loose: *is_loose, ..Found::default() };
+            }
+            best.parties.extend(parties);
         }
         if best.parties.is_empty() {
             return Naming { payer: Payer::Unknown, is_loose: false };

@@ -120,7 +120,9 @@ impl Options {
 
     /// Says that payments from `name` may be for the items of `party`, as when a parent company pays.
     ///
-    /// The name is then recognised like the party's own. It has no effect if `party` has no items.
+    /// The name is then recognised like the party's own. One of a single word counts only as the whole text, and
+    /// one that is given for several parties confirms nothing without a quote. It has no effect if `party` has
+    /// no items.
     pub fn payer(mut self, name: impl Into<String>, party: impl Into<String>) -> Self {
         self.known_payers.push((name.into(), party.into()));
         self

@@ -209,6 +209,21 @@ fn rows_are_not_carried_into_another_currency() {
 }
 
 #[test]
+fn a_learned_name_that_could_be_anyones_confirms_nothing() {
+    let month = files(
+        &["2026-01-20,DEPOSIT BY SMITH,,1312.47", "2026-01-21,PAY SERVICE,,800.13"],
+        &["INV-7001,2026-01-05,Acme Tools,1312.47", "INV-7002,2026-01-06,Bolt Freight,800.13"],
+    );
+    let mut book = start(&month);
+    for [name, party] in [["DEPOSIT", "Acme Tools"], ["PAY SERVICE", "Bolt Freight"], ["PAY SERVICE", "Crow"]]
+    {
+        book.sheet("Payers").push(vec![name.into(), party.into()]);
+    }
+    let run = carrying(&book, &month);
+    assert!(run.report.totals.confirmed.matches == 0 && run.offers(&[3], &[3]));
+}
+
+#[test]
 fn people_can_edit_the_payers() {
     let month = files(
         &["2026-01-20,ZENITH HOLDINGS,,1312.47", "2026-01-21,BOLT FREIGHT,INV-7002,800.00"],

@@ -58,6 +58,11 @@ fn the_kept_workbook_is_replaced_unless_a_decision_lapsed_or_is_new() {
     ));
     book.enter("7", "10", "yes");
     assert!(is_copied(&book.save(), &run, true));
+
+    // Without a copy, the payments that were not carried would be in no workbook.
+    let undecided = first_run(FILES).book();
+    let april = "Date,Payer,Memo,Debit,Credit\n2026-04-01,EDGE,,,1.00\n2026-04-02,BOLT,,7.50,\n";
+    assert!(is_copied(&undecided.save(), &keeping(&undecided, &[april, INVOICES]), true));
 }
 
 #[test]
