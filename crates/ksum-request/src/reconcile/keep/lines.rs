@@ -33,6 +33,7 @@ pub(super) struct SheetLine {
     pub(super) numbers: [String; 2],
     /// Payment and Items.
     pub(super) descriptions: [String; 2],
+    pub(super) date: String,
     pub(super) amount: String,
     pub(super) deduction: String,
     pub(super) key: String,
@@ -119,6 +120,7 @@ pub(super) fn read_lines(sheet: &SavedSheet) -> Result<Vec<SheetLine>, Error> {
     let [accept, comment, amount, deduction] =
         [ReviewColumn::Accept, ReviewColumn::Comment, ReviewColumn::Amount, ReviewColumn::Deduction]
             .map(column);
+    let date = column(ReviewColumn::Date);
     let numbers = ROW_COLUMNS.map(column);
     let descriptions = [ReviewColumn::Payment, ReviewColumn::Items].map(column);
 
@@ -147,6 +149,7 @@ pub(super) fn read_lines(sheet: &SavedSheet) -> Result<Vec<SheetLine>, Error> {
             comment: remarks.join("\n").trim().chars().take(MAX_COMMENT_LETTERS).collect(),
             numbers: numbers.map(text),
             descriptions: descriptions.map(text),
+            date: text(date),
             amount: text(amount),
             deduction: text(deduction),
             key: keys.iter().map(|&column| text(Some(column))).collect::<Vec<_>>().join(" "),

@@ -11,7 +11,8 @@ use ksum::{Error, Message, Number};
 
 use super::lines::{Line, SheetLine};
 use super::placement::Place;
-use crate::reconcile::decisions::{RowSet, SeenGap, each_row};
+use crate::read::Date;
+use crate::reconcile::decisions::{RowSet, SeenGap, Verdict, each_row};
 use crate::reconcile::pair::{ITEMS, PAYMENTS};
 use crate::reconcile::rows::{Rows, hash_of, plain_text};
 use crate::reconcile::workbook::{LEFT_OVER_SHEETS, SavedSheet, SavedWorkbook, parse_rows};
@@ -63,6 +64,7 @@ pub(super) fn place_lines(
 
     let mut placed = Vec::new();
     let mut unchecked = Vec::new();
+    let mut reread = Vec::new();
     for ((line, own), offered) in lines.iter().zip(&readings).zip(offered).filter(|it| it.0.0.is_marked()) {
         let seen = SeenGap::Deduction(line.deduction.parse().unwrap_or_default());
         let as_offered = |rows: &RowSet| {
@@ -74,6 +76,12 @@ pub(super) fn place_lines(
         if let Some(rows) = offered.into_iter().chain(own.iter().filter(|_| !has_moved)).find(is_as_numbered)
         {
             placed.push(as_offered(rows));
+        } else if offered.is_none()
+            && own.is_empty()
+            && let Some(rows) = files.rows_as_shown(line)
+        {
+            reread.push(line.row);
+            placed.push(as_offered(&rows));
         } else if !has_moved || line.numbers.iter().all(String::is_empty) {
             let most = files.amounts.iter().map(Vec::len).max().unwrap_or(0);
             let find = |side: usize, row| files.amount(side, row).map(|_| Place::Same(row));
@@ -106,14 +114,22 @@ pub(super) fn place_lines(
             return Err(sheet.failure(line.row, "its hidden Key is damaged, or comes from a newer version"));
         }
     }
-    if !unchecked.is_empty() {
-        let text = format!(
-            "{}, {}: rows have moved since an earlier version wrote this workbook, so these decisions are on the rows \
-             under Payment and Items, whatever numbers were typed",
-            sheet.name(),
-            rows_in_words(&unchecked)
-        );
-        notes.push(Message::of(MessageKind::ChangedRow, text).with_rows(unchecked));
+    for (lines, text) in [
+        (
+            unchecked,
+            "rows have moved since an earlier version wrote this workbook, so the decision is on the rows under \
+             Payment and Items, whatever numbers were typed",
+        ),
+        (
+            reread,
+            "a row has changed, or an earlier version read it differently; the decision stands, since its rows \
+             still have the date, amounts and names that the line shows",
+        ),
+    ] {
+        if !lines.is_empty() {
+            let text = format!("{}, {}: {text}", sheet.name(), rows_in_words(&lines));
+            notes.push(Message::of(MessageKind::ChangedRow, text).with_rows(lines));
+        }
     }
     Ok(placed)
 }
@@ -247,6 +263,33 @@ impl<'a> Files<'a> {
             by_amounts.get(&amounts)?.iter().copied().filter(|rows| self.is_described(line, rows));
         let first = fitting.next()?;
         fitting.all(|rows| rows == first).then_some(first)
+    }
+
+    /// The rows that the line numbers, if they agree with all that it shows. The hashes are of cells as that
+    /// release read them, and it read some forms of dates and times differently.
+    fn rows_as_shown(&self, line: &SheetLine) -> Option<RowSet> {
+        hashes(&line.key)?;
+        let rows = [
+            parse_rows(&line.numbers[PAYMENTS], LISTED_ROWS)?,
+            parse_rows(&line.numbers[ITEMS], LISTED_ROWS)?,
+        ];
+        let (side, &first) = each_row(&rows).next()?;
+        let table = self.rows[side].as_ref()?;
+        let position = table.position(first)?;
+        // Only the date tells a payment from the same one a month later.
+        let day = line.date.split([' ', 'T']).next().filter(|day| !day.is_empty())?;
+        let mut cells =
+            (0..table.table.column_names().len()).map(|column| table.table.text(position, column));
+        let has_date = cells.any(|cell| cell == line.date)
+            || self.texts(side, first).iter().any(|it| it.starts_with(day) && day.parse::<Date>().is_ok());
+        let [amount, deduction] = self.amount_and_deduction(&rows);
+        let agrees = has_date
+            && each_row(&rows).all(|(side, &row)| self.amount(side, row).is_some())
+            && line.amount.parse().ok() == Some(amount)
+            && (line.deduction.parse::<Number>().unwrap_or_default() == deduction
+                || line.verdict == Some(Verdict::No))
+            && self.is_described(line, &rows);
+        if agrees { Some(rows) } else { None }
     }
 
     /// Whether every word of the cells Payment and Items stands in one of these rows.

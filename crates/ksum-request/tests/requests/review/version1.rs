@@ -42,6 +42,18 @@ fn typed_rows_count_while_the_files_are_in_their_order() {
 }
 
 #[test]
+fn a_row_that_reads_differently_now_is_known_by_what_its_line_shows() {
+    let book = Book::open(VERSION_1);
+    let run = keeping(&book, &[&BANK.replace("2026-03-05", "2026-03-05 14:30"), INVOICES]);
+    assert_eq!(run.accepted(), ["2=3", "4=6", "5=9"]);
+    run.assert_note("row 8: a row has changed, or an earlier version read it differently");
+    assert_eq!(
+        keeping(&book, &[&BANK.replace("2026-03-05", "2026-04-05"), INVOICES]).accepted(),
+        ["2=3", "4=6"]
+    );
+}
+
+#[test]
 fn its_decisions_lapse_with_their_rows() {
     let book = Book::open(VERSION_1);
     let run = keeping(&book, &[&BANK.replace("285.00", "280.00"), INVOICES]);
