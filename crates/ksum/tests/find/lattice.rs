@@ -153,22 +153,31 @@ fn a_match_found_by_pruning_claims_no_proof() {
     assert_eq!(rows_of(&result.solution.unwrap()), rows);
 }
 
+/// The rows of any match, which must give every total, and the work that it took.
+fn split(rows: usize, columns: u64, seed: u64, threads: usize) -> (Vec<usize>, Duration) {
+    let (values, options) = market_split(rows, columns, seed);
+    let searcher = Searcher::new(&Limits::new().threads(threads)).unwrap();
+    let result = searcher.find(&values, &options.any()).unwrap();
+    assert!(used_lattice(&result));
+    let taken = result.solution.unwrap().indices;
+    for index in 0..columns {
+        let column = uniform(rows, 0..=99, 100 * seed + index);
+        assert_eq!(taken.iter().map(|&row| column[row]).sum::<i128>(), column.iter().step_by(2).sum());
+    }
+    (taken, searcher.work_done())
+}
+
 #[test]
 fn many_columns_give_the_same_match_on_any_threads() {
-    let (values, options) = market_split(80, 7, 1);
-    let find = |threads| {
-        let searcher =
-            Searcher::new(&Limits::new().threads(threads).time(Duration::from_secs(3600))).unwrap();
-        let result = searcher.find(&values, &options.clone().any()).unwrap();
-        assert!(used_lattice(&result));
-        result.solution.unwrap().indices
-    };
-    let rows = find(1);
-    assert_eq!(find(3), rows);
-    for index in 0..7 {
-        let column = uniform(80, 0..=99, 100 + index);
-        assert_eq!(rows.iter().map(|&row| column[row]).sum::<i128>(), column.iter().step_by(2).sum());
-    }
+    // The first attempt runs before any thread starts, and gets well under this much work.
+    let is_late = |seed: &u64| split(84, 9, *seed, 1).1 > Duration::from_millis(200);
+    let seed = (0..20).find(is_late).expect("a search that needs several attempts");
+    assert_eq!(split(84, 9, seed, 3).0, split(84, 9, seed, 1).0);
+}
+
+#[test]
+fn many_more_rows_than_the_columns_need_are_no_harder() {
+    assert!(split(200, 7, 1, 1).1 < Duration::from_secs(3));
 }
 
 /// They look wide, but are two narrow columns. The lattice has a vast number of points near the cube.

@@ -164,7 +164,8 @@ impl<'a> Scheduler<'a> {
     ) -> Flow {
         let Some(query) = self.reduced.query(sums) else { return Ok(()) };
         let mut fixed_budget = self.fixed_budget.take();
-        let outcome = self.pass(&query, &sizes, options, fixed_budget.as_mut(), count, each);
+        let outcome =
+            self.pass(&query, &sizes, options, fixed_budget.as_mut(), (count, Guesses::default()), each);
         self.fixed_budget = fixed_budget;
         outcome
     }
@@ -175,7 +176,7 @@ impl<'a> Scheduler<'a> {
         sizes: &Sizes,
         options: PassOptions,
         fixed_budget: Option<&mut WorkBudget>,
-        count: &mut Integer,
+        (count, guesses): (&mut Integer, Guesses),
         each: Each,
     ) -> Flow {
         let PassOptions { goal, refuses_if_hopeless, ignores_shard, has_match } = options;
@@ -201,7 +202,7 @@ impl<'a> Scheduler<'a> {
         {
             return Err(lacks_plan(method, self.context.options).into());
         }
-        if has_match {
+        if has_match || guesses.has_match() {
             budget.note_match();
         }
         let mut pass = Pass {
@@ -215,7 +216,7 @@ impl<'a> Scheduler<'a> {
             outlook,
             planned: 0.0,
             may_refute: true,
-            guesses: Guesses::default(),
+            guesses,
         };
         for (own_sizes, segment) in &segments {
             let planner = planner(*segment);
@@ -228,10 +229,15 @@ impl<'a> Scheduler<'a> {
                     Ok(StageProof::NoneAtAll) => return Ok(()),
                     Err(Halt::Replan(factor)) => {
                         query.correct_by(factor);
-                        let options =
-                            PassOptions { has_match: has_match || pass.guesses.has_match(), ..options };
                         let fixed_budget = if pass.budget.is_fixed() { Some(pass.budget) } else { None };
-                        return self.pass(query, &rest, options, fixed_budget, pass.count, pass.each);
+                        return self.pass(
+                            query,
+                            &rest,
+                            options,
+                            fixed_budget,
+                            (pass.count, pass.guesses),
+                            pass.each,
+                        );
                     }
                     Err(Halt::OverBudget) if !pass.budget.is_fixed() => cost,
                     Err(Halt::Overrun(revised)) if !pass.budget.is_fixed() => revised,

@@ -19,10 +19,10 @@ use crate::find::model::{Flow, Halt};
 
 /// Lovász's constant, at its customary value.
 const DELTA: f64 = 0.99;
-/// Doubles hold the integers up to twice this, which allows for the rounding of the bound itself.
-const EXACT_BELOW: f64 = (1u64 << 52) as f64;
-/// A reduction that needs more steps than this times n² is going round in circles. A guess; the usual
-/// number is below 1.
+/// Below this, `nearest` gives integers. Doubles hold four times as much, which allows for the rounding of the
+/// bound itself.
+const EXACT_BELOW: f64 = (1u64 << 51) as f64;
+/// A reduction that needs more steps than this times n² is going round in circles. A guess.
 const MOST_STEPS: usize = 1000;
 
 /// The end of a reduction for which doubles are too short.

@@ -9,17 +9,17 @@
 //! - δ ≥ ‖bⱼ − rⱼQ‖/‖rⱼ‖ and ‖t − τQ‖/(‖τ‖ + ρ), how well the coordinates describe the vectors;
 //! - K and A with Σ |cⱼ|·‖rⱼ‖ ≤ K·‖τ + Σ cⱼ·rⱼ‖ + A for all c, how much can cancel in a sum.
 //!
-//! Put v = τ + Σ cⱼ·rⱼ, T = ‖τ‖ + ρ and D = T + Σ |cⱼ|·‖rⱼ‖. Then ‖y − vQ‖ ≤ δD. With η ≤ 1/4 this gives
-//! ‖v‖ ≤ 2(ρ + δD), so D ≤ T + A + 2K(ρ + δD). With δK ≤ 1/4, D ≤ 2(T + A + 2Kρ).
+//! Put v = τ + Σ cⱼ·rⱼ, T = ‖τ‖ + ρ and D = T + Σ |cⱼ|·‖rⱼ‖. Then ‖y − vQ‖ ≤ δD. With η ≤ 0.01 this gives
+//! ‖v‖ ≤ 1.01(ρ + δD), so D ≤ T + A + 1.01K(ρ + δD). With δK ≤ 1/4, D ≤ 1.36(T + A + Kρ).
 //!
 //! A sum of up to n + 2 products errs by at most γ times the sum of their magnitudes (Higham, *Accuracy and
 //! Stability of Numerical Algorithms*, section 3.1). So the search computes a ṽ within γD of v, and
 //! y = ṽQ + e with ‖e‖ ≤ E = (δ + 2γ)D. Its two tests follow, for the coordinates ṽ′ of ṽ from any level on:
 //!
 //! - ‖ṽ′‖ ≤ r = (ρ + E)(1 + η).
-//! - For w = ṽ′Q, Hölder's inequality gives ‖w‖₁/2 ≥ y·w ≥ ‖ṽ′‖² − ηr² − 2Er.
+//! - For w = ṽ′Q, Hölder's inequality gives ‖w‖₁/2 ≥ y·w ≥ ‖ṽ′‖² − ηr² − 1.01Er.
 //!
-//! γ is taken at twice its value and each measurement is doubled, which more than covers underflow and the
+//! γ is taken at twice its value and every other factor at a tenth more or above, which more than covers underflow and the
 //! rounding of the few operations that compute the bounds.
 
 use fearless_simd::{Simd, dispatch};
@@ -55,13 +55,13 @@ impl Certificate {
         let skew = dispatch!(basis.level, simd => skew(simd, basis.len(), &directions, meter))?;
         let misfit = dispatch!(basis.level, simd => misfit(simd, basis, &directions, &lengths, meter))?;
         let (k, a) = dispatch!(basis.level, simd => cancellation(simd, basis, &lengths, gamma, meter))?;
-        // A row of Q is shorter than 1.12, or the measured part of η is too large already.
+        // A row of Q is shorter than 1.01, or the measured part of η is too large already.
         let eta = 2.0 * skew + n * gamma;
         let delta = 2.0 * misfit + (n.sqrt() + 2.0) * gamma;
-        let d = 2.0 * (lengths[basis.len()] + a + 2.0 * k * rho);
+        let d = 1.5 * (lengths[basis.len()] + a + k * rho);
         let error = (delta + 2.0 * gamma) * d;
         // Written so that a NaN fails. The last test keeps the multiples far below 2^53.
-        let holds = eta <= 0.25 && delta * k <= 0.25;
+        let holds = eta <= 0.01 && delta * k <= 0.25;
         let fits = (0..basis.len()).all(|row| 16.0 * f64::EPSILON * d < lengths[row]);
         if !(holds && fits) {
             return Ok(None);
@@ -69,7 +69,7 @@ impl Certificate {
         let radius = (rho + error) * (1.0 + eta);
         let bound = radius * radius * (1.0 + 4.0 * gamma);
         // The terms in γ are the rounding of the norm, and of w and its 1-norm.
-        let slack = 2.0 * ((eta + gamma) * bound + 2.0 * error * radius + 4.0 * n * gamma * radius);
+        let slack = 2.0 * ((eta + gamma) * bound + error * radius + 4.0 * n * gamma * radius);
         Ok(Some(Certificate { directions, bound, slack }))
     }
 }
@@ -112,9 +112,9 @@ fn misfit<S: Simd>(
 }
 
 /// K and A, or infinities. Let R be the coordinates with each row scaled to length 1, and X a rounded inverse.
-/// If ‖I − RX‖ ≤ 1/2, then ‖uR⁻¹‖ ≤ 2‖uX‖ for every u. So K = 2√n·‖X‖ and A = 2√n·‖τX‖ will do.
+/// If ‖I − RX‖ ≤ 0.1, then ‖uR⁻¹‖ ≤ 1.12‖uX‖ for every u. So K = 1.12√n·‖X‖ and A = 1.12√n·‖τX‖ will do.
 #[inline(always)]
-fn cancellation<S: Simd>(
+pub(super) fn cancellation<S: Simd>(
     simd: S,
     basis: &Basis,
     lengths: &[f64],
@@ -138,8 +138,8 @@ fn cancellation<S: Simd>(
         add_multiple(simd, &mut offset, basis.coordinates[n][row], &inverse[row]);
         meter.spend(row * (5 + n / 6))?;
     }
-    let k = 4.0 * (n as f64 * squares).sqrt();
-    let a = 4.0 * (n as f64 * dot(simd, &offset, &offset)).sqrt() + gamma * lengths[n] * k;
+    let k = 1.25 * (n as f64 * squares).sqrt();
+    let a = 1.25 * (n as f64 * dot(simd, &offset, &offset)).sqrt() + gamma * lengths[n] * k;
     // Substitution leaves |I − RX| ≤ γ·|R|·|X| (Higham, theorem 8.5), and R has Frobenius norm √n.
-    Ok(if gamma * k <= 1.0 { (k, a) } else { (f64::INFINITY, f64::INFINITY) })
+    Ok(if gamma * k <= 0.1 { (k, a) } else { (f64::INFINITY, f64::INFINITY) })
 }

@@ -8,13 +8,14 @@ use super::certificate::Certificate;
 use super::estimate::{complete_work, node_work};
 use super::meter::Meter;
 use super::vectors::{Matrix, head, nearest, one_norm, set_sum};
-use crate::find::model::Flow;
+use crate::find::model::{Flow, Halt};
 
 /// Tours go on until they have cost this share of the search that is left. A guess.
 const REDUCTION_SHARE: f64 = 0.25;
-/// A certificate with more slack prunes markedly less, so it is worth more tours, up to so many. Guesses.
+/// Slack of over this share of the squared radius prunes markedly less, so it is worth more tours, up to so
+/// many. Guesses.
 const MOST_SLACK: f64 = 0.1;
-const MOST_TOURS_FOR_SLACK: usize = 16;
+const MOST_TOURS_FOR_SLACK: usize = 12;
 
 /// Reduces the basis for as long as that pays, but for about `most` work at most. Returns the estimated work
 /// of the search.
@@ -25,7 +26,11 @@ pub(super) fn prepare(basis: &mut Basis, most: f64, meter: &mut Meter) -> Flow<f
     let before = meter.spent;
     while meter.spent - before < most.min(REDUCTION_SHARE * work) {
         let rows = reduced.first_above(2.0 * reduced.radius());
-        tours.run(&mut reduced, rows, meter)?;
+        match tours.run(&mut reduced, rows, meter) {
+            // Only the copy is spoilt.
+            Err(Halt::Replan(_)) => break,
+            outcome => outcome?,
+        }
         // A tour can also make things worse.
         if complete_work(&reduced) < work {
             work = complete_work(&reduced);
@@ -43,7 +48,7 @@ type Visit<'a> = &'a mut dyn FnMut(&[f64], &mut Meter) -> Flow;
 
 pub(super) struct CompleteSearch {
     basis: Basis,
-    pub(super) certificate: Certificate,
+    certificate: Certificate,
 }
 
 impl CompleteSearch {
@@ -51,7 +56,7 @@ impl CompleteSearch {
         let mut tours = Tours::new(&basis);
         for _ in 0..MOST_TOURS_FOR_SLACK {
             if let Some(certificate) = Certificate::new(&mut basis, meter)?
-                && certificate.slack <= MOST_SLACK
+                && certificate.slack <= MOST_SLACK * basis.radius() * basis.radius()
             {
                 return Ok(CompleteSearch { basis, certificate });
             }
@@ -94,13 +99,13 @@ impl CompleteSearch {
         &self,
         branch: &[f64],
         meter: &mut Meter,
-        each: &mut dyn FnMut(&[u32]) -> Flow,
+        each: &mut dyn FnMut(&[u32], &mut Meter) -> Flow,
     ) -> Flow {
         let n = self.basis.len();
         self.walk(&mut Path::new(&self.basis), branch, n, meter, &mut |multiples, meter| {
             meter.spend(200 + 2 * n * n)?;
             let by_row: Vec<f64> = multiples.iter().rev().copied().collect();
-            self.basis.point_in_cube(&by_row).map_or(Ok(()), |point| each(&point))
+            self.basis.point_in_cube(&by_row).map_or(Ok(()), |point| each(&point, meter))
         })
     }
 

@@ -4,8 +4,10 @@ use std::f64::consts::TAU;
 
 use super::basis::Basis;
 
-/// Hölder's test prunes about as if the squared radius were this share of itself.
+/// Hölder's test prunes about as if the squared radius were this share of itself. Normal coordinates would
+/// give 2/π. With this, the estimate was 1.3 to 3 times the real work on knapsacks and market splits.
 const HOLDER_SHARE: f64 = 0.7;
+/// Keeps the estimates finite.
 const MOST_NODES: f64 = 1e50;
 
 /// The work of one step of the complete search.

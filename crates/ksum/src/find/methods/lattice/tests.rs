@@ -1,12 +1,12 @@
 //! The numerical core on its own. `find/tests.rs` and `tests/find/lattice.rs` test the whole method.
 
-use fearless_simd::Level;
+use fearless_simd::{Level, dispatch};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::attempt::attempt;
 use super::basis::Basis;
-use super::certificate::Certificate;
+use super::certificate::{Certificate, cancellation};
 use super::feed::{Equation, lattice_of};
 use super::meter::Meter;
 use crate::backend;
@@ -30,8 +30,13 @@ fn every_back_end_takes_the_same_steps() {
         let report = &mut |_| Ok(());
         let meter = &mut Meter::new(report);
         let mut basis = knapsack(56, 60, level, meter);
-        let found = attempt(&mut basis, 1e9, meter, &|point| point == planted).unwrap();
-        assert_eq!(found.as_ref(), Some(&planted), "{name}");
+        let mut found = false;
+        let mut accept = |point: &[u32], _: &mut Meter| {
+            found = point == planted;
+            Ok(found)
+        };
+        attempt(&mut basis, 1e9, meter, &mut accept).unwrap();
+        assert!(found, "{name}");
         let coordinates: Vec<Vec<f64>> = (0..=56).map(|row| basis.coordinates[row].to_vec()).collect();
         outcomes.push((meter.spent, coordinates));
     }
@@ -50,7 +55,7 @@ fn a_certificate_allows_for_wrong_coordinates_or_is_refused() {
     let mut shifted = basis.clone();
     shifted.coordinates[24][5] += 1e-4;
     let widened = Certificate::of(&shifted, directions.clone(), meter).unwrap().unwrap();
-    assert!(widened.bound.sqrt() >= basis.radius() + 1e-4);
+    assert!(widened.bound.sqrt() >= basis.radius() + 1e-4 && widened.slack >= 1e-4 * basis.radius());
 
     for wrong in [5.0, f64::NAN] {
         let mut spoilt = basis.clone();
@@ -59,6 +64,28 @@ fn a_certificate_allows_for_wrong_coordinates_or_is_refused() {
         let mut skewed = directions.clone();
         skewed[7][7] += wrong;
         assert!(Certificate::of(&basis, skewed, meter).unwrap().is_none());
+    }
+}
+
+#[test]
+fn the_bound_on_cancellation_holds_where_nearly_everything_cancels() {
+    let report = &mut |_| Ok(());
+    let meter = &mut Meter::new(report);
+    // The vectors are (1, 0, 0), (50, 1, 0) and (2500, 50, 1). The offset is (0, 0, 0), and then (0, 0, 1000).
+    let mut basis = Basis::new(&[1; 3], backend::chosen());
+    basis.add_to(1, 0, &[50.0]).unwrap();
+    basis.add_to(2, 1, &[50.0]).unwrap();
+    for (moved, multiples) in [([0.0; 3], [0.0, -50.0, 1.0]), ([0.0, -5e4, 1e3], [0.0, 5e4, -1e3f64])] {
+        basis.add_to(3, 0, &moved).unwrap();
+        let rows = &basis.coordinates;
+        let length = |entries: &[f64]| entries.iter().map(|entry| entry * entry).sum::<f64>().sqrt();
+        let lengths: Vec<f64> = (0..=3).map(|row| length(&rows[row])).collect();
+        let (k, a) =
+            dispatch!(basis.level, simd => cancellation(simd, &basis, &lengths, 1e-15, meter)).unwrap();
+        let entry = |at: usize| rows[3][at] + (0..3).map(|row| multiples[row] * rows[row][at]).sum::<f64>();
+        let bound = k * length(&[0, 1, 2].map(entry)) + a;
+        let terms: f64 = (0..3).map(|row| multiples[row].abs() * lengths[row]).sum();
+        assert!(terms <= bound && bound < 10.0 * terms, "{terms}, {bound}");
     }
 }
 

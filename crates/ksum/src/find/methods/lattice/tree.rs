@@ -15,13 +15,13 @@ use super::vectors::Matrix;
 use crate::find::model::Flow;
 
 const LANES: usize = 16;
-/// The most nodes in a batch.
+/// The most nodes in a batch. A guess at what keeps the busy layers in the cache.
 const BATCH: usize = 64;
-/// A node's children are the nearest multiples, and at most so many.
+/// A node's children are the nearest multiples, and at most so many. A guess.
 const MOST_CHILDREN: usize = 8;
-/// The work of a batch, beyond that of its nodes.
+/// The work of a batch, beyond that of its nodes. A guess.
 const BATCH_WORK: usize = 60;
-/// About the work of one node.
+/// The work of one node. A guess.
 pub(super) const NODE_WORK: usize = 10;
 
 /// Hears of a leaf's multiples and norm, and says whether the search goes on.

@@ -126,7 +126,7 @@ fn total([a, b, c, d, e, f, g, h]: [f64; LANES]) -> f64 {
     ((a + e) + (c + g)) + ((b + f) + (d + h))
 }
 
-/// The nearest integer below 2^51, and some integer beyond. Unlike `round`, it is no call on any CPU.
+/// The nearest integer, or a number of at least 2^51 in size. Unlike `round`, it is no call on any CPU.
 #[inline(always)]
 pub(super) fn nearest(value: f64) -> f64 {
     const SHIFT: f64 = (3u64 << 51) as f64;
