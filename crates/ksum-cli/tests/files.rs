@@ -19,7 +19,7 @@ fn each_flag_reaches_the_reader() {
     let scratch = Scratch::new();
     scratch.write("f.xlsx", "Out;In\n1,250;\n;2\n");
     let read = |flags: &str| scratch.ksum(&format!("find f.xlsx {LIST_VALUES} {flags}"));
-    read("").assert_error("choose with --column");
+    assert_eq!(values(&read("--decimal comma")), ["-1.250", "2"]);
     read("--column out").assert_error("f.xlsx, row 2: \"1,250\" is ambiguous");
     read("--sheet 1").assert_error("not a workbook");
     assert_eq!(values(&read("--column 2")), ["2"]);
