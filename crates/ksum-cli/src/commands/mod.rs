@@ -21,7 +21,7 @@ use crate::status::Status;
 #[command(name = "ksum", bin_name = "ksum", version, after_help = EXAMPLES)]
 pub(crate) enum Ksum {
     /// Find which numbers make a total, as fast as possible
-    Find(find::Find),
+    Find(Box<find::Find>),
     /// Match payments to open items, or find the rows of a ledger that cancel
     Reconcile(Box<reconcile::Reconcile>),
     /// Decide k-SUM or k-LDT with as few sign questions as possible
