@@ -37,6 +37,9 @@ const FIRST_WORDS: &[(&str, &str)] = &[
     ("UNIV", "UNIVERSITY"),
 ];
 
+/// What banks put before a person's initial.
+const TITLES: &[&str] = &["DR", "FRAU", "HERR", "MISS", "MME", "MR", "MRS", "MS"];
+
 /// What systems write where they have no name.
 const NO_NAME: &[&str] = &["NA", "NONE", "NOTPROVIDED", "NULL", "UNKNOWN"];
 
@@ -254,6 +257,10 @@ impl Names {
                 found.parties.extend(self.people.get(&(initial, surname.clone())).into_iter().flatten());
             }
         }
+        // Enough to tell the name alone from a narrative around it.
+        let is_of_name = |word: &&String| is_initial(word) || TITLES.contains(&word.as_str());
+        let short_words: usize = words.iter().filter(is_of_name).map(|word| word.chars().count()).sum();
+        found.letters = short_words + words.iter().map(|word| word.chars().count()).max().unwrap_or(0);
         found
     }
 }

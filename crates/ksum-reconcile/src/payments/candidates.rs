@@ -35,8 +35,8 @@ const DISAGREEMENT: f64 = 0.3;
 /// Where not all the sets that complete the quotes were tried: their weight, as a multiple of the quotes'
 /// own.
 const UNTRIED_COMPLETIONS: f64 = 5.0;
-/// The weight of a payment that a later one takes back, as a share of an ordinary one's. It gives way to a
-/// payment that is made again, but is still shown if there is none.
+/// The weight of a payment that a later one takes back, as a share of an ordinary one's. It applies where
+/// the same payment is made again, which then takes the items.
 const REVERSED: f64 = 1e-3;
 /// How much likelier a foreign quote is for a payment of something else than for one of open items.
 const FOREIGN_QUOTE: f64 = 20.0;
@@ -85,7 +85,7 @@ impl CandidateFinder<'_> {
         }
         let (quoted, choices) = quote_weight(&accounts.payments[payment].quotes, &items);
         let mut weight = deduction + quoted + accounts.share(payment, self.party).ln();
-        if accounts.payments[payment].is_reversed {
+        if accounts.payments[payment].is_reversed && accounts.payments[payment].is_recurring {
             weight += REVERSED.ln();
         }
         Some(Candidate {

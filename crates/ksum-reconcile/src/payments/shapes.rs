@@ -14,6 +14,8 @@ const LEAST_DIGITS: usize = 3;
 /// A number is in the items' range if one of theirs is within this share of it. The invoices that are already
 /// paid lie a little below the open ones. A guess.
 const NEAR_SHARE: f64 = 0.1;
+/// After one of these, a number of the items' length is an invoice's, however short or far from theirs.
+const INVOICE_WORDS: &[&str] = &["BILL", "FACTURA", "FACTURE", "INV", "INVOICE", "RECHNUNG"];
 /// The months' names in English, German, French and Spanish, without accents.
 const MONTHS: &str = "JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER \
     MARZ MAERZ MRZ MAI JUNI JULI OKTOBER DEZEMBER JANVIER FEVRIER MARS AVRIL JUIN JUILLET AOUT SEPTEMBRE OCTOBRE \
@@ -73,7 +75,10 @@ impl Shapes {
             && word.is_some_and(|word| {
                 word.len() >= 3 && MONTHS.split(' ').any(|month| month.starts_with(word))
             });
-        if word.is_some_and(has_prefix) && (length >= LEAST_DIGITS || token.len() == 2) {
+        let next = self.serials.partition_point(|&(other, _)| other < length);
+        let is_announced = word.is_some_and(|word| INVOICE_WORDS.contains(&word.as_str()))
+            && self.serials.get(next).is_some_and(|&(other, _)| other == length);
+        if is_announced || (word.is_some_and(has_prefix) && (length >= LEAST_DIGITS || token.len() == 2)) {
             Resemblance::Clear
         } else if is_year || number.unpadded() == "0" {
             Resemblance::Never

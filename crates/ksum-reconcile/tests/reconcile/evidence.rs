@@ -75,6 +75,23 @@ fn a_name_among_other_words_is_doubted_in_a_column_of_bare_names() {
 }
 
 #[test]
+fn a_bounced_payment_still_shows_its_explanations() {
+    let items = ["500|1|Birch", "200|1|Birch", "300|1|Birch"];
+    let result = apply(&["500|9|BIRCH", "-500|10|BIRCH"], &items, &Options::new());
+    assert_eq!((result.totals.confirmed.matches, result.matches.len() + result.ambiguous.len()), (0, 1));
+    assert!(result.unsearched.is_empty());
+}
+
+#[test]
+fn a_short_number_is_a_quote_after_a_word_for_invoice() {
+    let items = ["733.19|1||95", "88.10|1||96"];
+    for (memo, status) in [("flat 41", Status::Confirmed), ("inv 41", Status::Suggested)] {
+        let result = apply(&[&format!("733.19|9||{memo}")], &items, &Options::new());
+        assert_eq!(found(&result), [(status, vec![0])]);
+    }
+}
+
+#[test]
 fn a_piece_of_another_reference_is_no_exact_quote() {
     let items = ["170.35|1||414047400-0224", "88.10|1||414043500-0224"];
     assert_eq!(apply(&["170.35|9||414047400-0124"], &items, &Options::new()).totals.confirmed.matches, 0);
