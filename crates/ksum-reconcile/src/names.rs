@@ -86,6 +86,8 @@ struct Found {
     parties: Vec<usize>,
     letters: usize,
     is_loose: bool,
+    /// Set where the count of letters does not show it, since that includes a legal form.
+    has_other_words: bool,
 }
 
 /// An index of the parties' names. The *core* of a name is its words other than [`FILLER`].
@@ -187,7 +189,8 @@ impl Names {
         if best.parties.len() > MAX_NAMED_PARTIES {
             return Naming::firm(Payer::Anyone);
         }
-        let has_other_words = best.letters > 0 && best.letters < core(&words).concat().chars().count();
+        let has_other_words = best.has_other_words
+            || (best.letters > 0 && best.letters < core(&words).concat().chars().count());
         Naming { payer: Payer::Among(best.parties), is_loose: best.is_loose, has_other_words }
     }
 
@@ -199,7 +202,7 @@ impl Names {
         }
         let spellings = self.spellings.range(start.to_owned()..).take_while(|(it, _)| it.starts_with(start));
         let parties = spellings.flat_map(|(_, parties)| parties).copied().collect();
-        Found { parties, letters, is_loose: letters < LEAST_LETTERS_OF_A_CUT }
+        Found { parties, letters, is_loose: letters < LEAST_LETTERS_OF_A_CUT, has_other_words: false }
     }
 
     /// The parties whose names account for the most letters of a longer text.
@@ -209,7 +212,7 @@ impl Names {
             for (party, core) in self.cores.get(in_full(word)).into_iter().flatten() {
                 let Some((letters, is_loose)) = align(core, &parts[start..]) else { continue };
                 if (letters, !is_loose) > (best.letters, !best.is_loose) {
-                    best = Found { parties: vec![*party], letters, is_loose };
+                    best = Found { parties: vec![*party], letters, is_loose, has_other_words: false };
                 } else if (letters, is_loose) == (best.letters, best.is_loose) {
                     best.parties.push(*party);
                 }
@@ -238,6 +241,7 @@ impl Names {
                 if let Some(parties) = parties {
                     found.parties.extend(parties);
                     found.letters = found.letters.max(letters);
+                    found.has_other_words = core(words).len() > core(stretch).len();
                 }
             }
             if !found.parties.is_empty() {

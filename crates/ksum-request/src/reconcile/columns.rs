@@ -346,7 +346,9 @@ fn most_quoted(
                 (1 + usize::from(is_named)) * (1 + usize::from(payments.is_named(memo, &[Memo, Reference])));
             let score = (count.quoting + EXPLAINED_WEIGHT * count.explained) * hints;
             // Two columns of numbers without telling names overlap by chance, but then the amounts disagree.
-            if (hints > 1 || 2 * count.explained >= count.quoting)
+            let is_numbers =
+                mostly(&payments.filled(memo), |cell| cell.bytes().all(|byte| byte.is_ascii_digit()));
+            if (hints > 1 || !is_numbers || 2 * count.explained >= count.quoting)
                 && score > best.map_or(0, |(score, _)| score)
             {
                 best = Some((score, [memo, number]));
