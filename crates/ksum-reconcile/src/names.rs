@@ -37,6 +37,9 @@ const FIRST_WORDS: &[(&str, &str)] = &[
     ("UNIV", "UNIVERSITY"),
 ];
 
+/// What banks put before a person's initial.
+const TITLES: &[&str] = &["DR", "FRAU", "HERR", "MISS", "MME", "MR", "MRS", "MS"];
+
 /// What systems write where they have no name.
 const NO_NAME: &[&str] = &["NA", "NONE", "NOTPROVIDED", "NULL", "UNKNOWN"];
 
@@ -83,6 +86,8 @@ struct Found {
     parties: Vec<usize>,
     letters: usize,
     is_loose: bool,
+    /// Set where the count of letters does not show it, since that includes a legal form.
+    has_other_words: bool,
 }
 
 /// An index of the parties' names. The *core* of a name is its words other than [`FILLER`].
@@ -203,7 +208,8 @@ impl Names {
         if best.parties.len() > MAX_NAMED_PARTIES {
             return Naming::firm(Payer::Anyone);
         }
-        let has_other_words = best.letters > 0 && best.letters < core(&words).concat().chars().count();
+        let has_other_words = best.has_other_words
+            || (best.letters > 0 && best.letters < core(&words).concat().chars().count());
         Naming { payer: Payer::Among(best.parties), is_loose: best.is_loose, has_other_words }
     }
 
@@ -215,7 +221,7 @@ impl Names {
         }
         let spellings = self.spellings.range(start.to_owned()..).take_while(|(it, _)| it.starts_with(start));
         let parties = spellings.flat_map(|(_, parties)| parties).copied().collect();
-        Found { parties, letters, is_loose: letters < LEAST_LETTERS_OF_A_CUT }
+        Found { parties, letters, is_loose: letters < LEAST_LETTERS_OF_A_CUT, has_other_words: false }
     }
 
     /// The parties whose names account for the most letters of a longer text.
@@ -225,7 +231,7 @@ impl Names {
             for (party, core) in self.cores.get(in_full(word)).into_iter().flatten() {
                 let Some((letters, is_loose)) = align(core, &parts[start..]) else { continue };
                 if (letters, !is_loose) > (best.letters, !best.is_loose) {
-                    best = Found { parties: vec![*party], letters, is_loose };
+                    best = Found { parties: vec![*party], letters, is_loose, has_other_words: false };
                 } else if (letters, is_loose) == (best.letters, best.is_loose) {
                     best.parties.push(*party);
                 }
@@ -254,6 +260,7 @@ impl Names {
                 if let Some(parties) = parties {
                     found.parties.extend(parties);
                     found.letters = found.letters.max(letters);
+                    found.has_other_words = core(words).len() > core(stretch).len();
                 }
             }
             if !found.parties.is_empty() {
@@ -273,6 +280,10 @@ impl Names {
                 found.parties.extend(self.people.get(&(initial, surname.clone())).into_iter().flatten());
             }
         }
+        // Enough to tell the name alone from a narrative around it.
+        let is_of_name = |word: &&String| is_initial(word) || TITLES.contains(&word.as_str());
+        let short_words: usize = words.iter().filter(is_of_name).map(|word| word.chars().count()).sum();
+        found.letters = short_words + words.iter().map(|word| word.chars().count()).max().unwrap_or(0);
         found
     }
 }
