@@ -26,6 +26,9 @@ const MAX_WIDTH: usize = 60;
 const BUTTON_WIDTH: usize = 3;
 /// A column of money has room for a total a hundred times its widest measured amount.
 const TOTAL_WIDTH: usize = 3;
+/// The height of a line in the font of the styles, and Excel's limit for a row, in points.
+const LINE_HEIGHT: usize = 15;
+const MAX_HEIGHT: usize = 409;
 /// The serial numbers of 1970-01-01 and of 1900-03-01. Spreadsheets disagree on the days before that.
 const UNIX_EPOCH_SERIAL: i32 = 25_569;
 const FIRST_SERIAL: i32 = 61;
@@ -84,10 +87,21 @@ impl Sheet {
             )));
         }
         self.rows += 1;
-        self.pending += &format!(r#"<row r="{}">"#, self.rows);
+        let start = self.pending.len();
+        let mut lines = 1;
         for (column, field) in fields.enumerate() {
             self.push_cell(column, &field, weight)?;
+            let wrap_width = self.headings.get(column).and_then(|heading| heading.wrap_width);
+            if let (Field::Text(text), Some(width)) = (&field, wrap_width) {
+                lines = lines.max(count_lines(text, width));
+            }
         }
+        // LibreOffice does not make a row higher for its wrapped text when it opens the file.
+        let tag = match lines {
+            1 => format!(r#"<row r="{}">"#, self.rows),
+            _ => format!(r#"<row r="{}" ht="{}">"#, self.rows, (lines * LINE_HEIGHT).min(MAX_HEIGHT)),
+        };
+        self.pending.insert_str(start, &tag);
         self.pending += "</row>";
         if self.rows.is_multiple_of(MEASURED_ROWS) { self.pass_on(out) } else { Ok(()) }
     }
@@ -226,6 +240,25 @@ impl Sheet {
         }
         write!(out, "<sheetData>")
     }
+}
+
+/// About how many lines `text` takes when it is wrapped at `width` characters.
+fn count_lines(text: &str, width: usize) -> usize {
+    let width = width.max(1);
+    let mut lines = 0;
+    for paragraph in text.lines() {
+        lines += 1;
+        let mut used = 0;
+        for word in paragraph.split(' ') {
+            if used > 0 && used + word.width() > width {
+                lines += 1;
+                used = 0;
+            }
+            lines += word.width().saturating_sub(1) / width;
+            used += word.width().saturating_sub(1) % width + 2;
+        }
+    }
+    lines
 }
 
 /// The element that gives a column its width, and its empty cells their style.

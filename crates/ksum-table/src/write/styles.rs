@@ -94,7 +94,9 @@ fn style_element(position: u32) -> String {
         custom => (FIRST_CUSTOM_FORMAT + custom - BUILT_IN_FORMATS, ""),
     };
     let applied = r#"applyNumberFormat="1" applyFont="1" applyAlignment="1""#;
-    let alignment = format!(r#"<alignment vertical="top" wrapText="{wrap}"/>"#);
+    // The indent keeps wrapped text apart from a number on its left.
+    let wrapping = if wrap == 1 { r#" horizontal="left" wrapText="1" indent="1""# } else { "" };
+    let alignment = format!(r#"<alignment vertical="top"{wrapping}/>"#);
     format!(
         r#"<xf numFmtId="{id}" fontId="{font}" fillId="0" borderId="0" xfId="0"{prefix} {applied}>{alignment}</xf>"#
     )

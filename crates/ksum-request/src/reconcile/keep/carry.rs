@@ -58,8 +58,14 @@ impl EarlierRun<'_> {
             let is_negated = has_opposite_signs(earlier, table);
             let mut left_behind = 0;
             let mut lookalikes = Vec::new();
+            // Without dates, next month's rent looks like last month's.
+            let may_recur = request.carry && takes_rows[side] && earlier.column(Role::Date).is_none();
+            let mut recurring: Vec<u64> = Vec::new();
             for row in &earlier.rows {
                 let place = self.placement.get(side, row.number);
+                if place.is_intact() && may_recur && !settled.contains_key(&(side, row.number)) {
+                    recurring.extend(place.row());
+                }
                 if place.is_intact() || (place != Place::Gone && is_same_period) {
                     continue;
                 }
@@ -70,7 +76,7 @@ impl EarlierRun<'_> {
                     _ => &row.amount,
                 };
                 if !(is_restored || (request.carry && takes_rows[side])) {
-                    left_behind += usize::from(takes_rows[side] && !is_same_period);
+                    left_behind += usize::from((takes_rows[side] || earlier.is_book) && !is_same_period);
                     continue;
                 }
                 check_currency(earlier, table, &kept.file)?;
@@ -88,6 +94,16 @@ impl EarlierRun<'_> {
                     row.origin.clone()
                 };
                 kept.carried[side].push((number, origin));
+            }
+            if !recurring.is_empty() && !is_same_period {
+                let text = format!(
+                    "{}, {}: {} left over an equal row, and there are no dates to tell the two apart, so they \
+                     count as one",
+                    table.name(),
+                    rows_in_words(&recurring),
+                    kept.file
+                );
+                kept.notes.push(Message::of(MessageKind::ChangedRow, text).with_rows(recurring));
             }
             kept.has_lapsed |= left_behind > 0;
             let notes = notes(table.name(), side, kept, left_behind, lookalikes);

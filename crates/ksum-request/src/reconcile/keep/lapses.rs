@@ -26,6 +26,8 @@ struct Lapses {
     unknown: Affected,
     /// An acceptance lapsed, and yet some of its rows are still there.
     half_gone: Affected,
+    /// A part payment whose rest was carried.
+    rest: Affected,
     gone: Affected,
     comments: usize,
 }
@@ -59,7 +61,7 @@ pub(super) fn sort_out(lines: Vec<Line<Place>>, tables: &Tables, kept: &mut Kept
             lapses.comments += 1;
         }
     }
-    let lapsed = [&lapses.changed, &lapses.unknown, &lapses.half_gone, &lapses.gone];
+    let lapsed = [&lapses.changed, &lapses.unknown, &lapses.half_gone, &lapses.rest, &lapses.gone];
     kept.has_lapsed |= lapses.comments > 0 || lapsed.iter().any(|it| !it.lines.is_empty());
     let notes = lapses.notes(tables, kept);
     kept.notes.extend(notes);
@@ -75,7 +77,9 @@ impl Lapses {
         let is_spent = verdict.accepts() && has(|place| matches!(place, Place::Rest(_)));
         if has(|place| place == Place::Unknown) && has(Place::is_intact) {
             self.unknown.add(line, |_| false);
-        } else if is_spent || has(|place| place.row().is_none()) {
+        } else if is_spent {
+            self.rest.add(line, |place| matches!(place, Place::Rest(_)));
+        } else if has(|place| place.row().is_none()) {
             match verdict.accepts() && has(Place::is_intact) {
                 true => self.half_gone.add(line, Place::is_intact),
                 false => self.gone.add(line, |_| false),
@@ -118,6 +122,7 @@ impl Lapses {
                 "the accepted match has lapsed, because some of its rows are gone; check that it was posted, since \
                  others are still there and count in full",
             ),
+            (MessageKind::CarriedRows, self.rest, "the part payment is settled, and its rest was carried"),
             (LapsedDecision, self.gone, "the decision has lapsed, because its rows are gone"),
         ] {
             if affected.lines.is_empty() {

@@ -5,8 +5,8 @@
 
 use std::collections::HashMap;
 
-use ksum::Error;
 use ksum::internal::quoted;
+use ksum::{Error, Number};
 
 use crate::reconcile::decisions::{RowSet, SeenGap, Verdict};
 use crate::reconcile::pair::{ITEMS, PAYMENTS};
@@ -187,6 +187,9 @@ pub(super) fn interpret(
         }
         if let Some(key) = key.or(own) {
             let mut found = line.with_rows(key.fingerprints.clone(), key.gap.clone());
+            if !line.deduction.is_empty() && !shows_gap(&line.deduction, &key.gap) {
+                found.seen = SeenGap::NONE;
+            }
             if key.is_pending {
                 found.verdict.get_or_insert(Verdict::Pending);
             }
@@ -209,6 +212,16 @@ pub(super) fn interpret(
     }
     interpreted.retain(|line| line.verdict.is_some() || !line.comment.is_empty());
     Ok(interpreted)
+}
+
+/// Whether the cell Deduction still has the gap. A `yes` must not write off more than the line shows.
+fn shows_gap(cell: &str, gap: &SeenGap) -> bool {
+    match gap {
+        SeenGap::Deduction(gap) | SeenGap::Difference(gap) => {
+            cell.parse::<Number>().is_ok_and(|shown| shown.abs() == gap.abs())
+        }
+        SeenGap::Any => true,
+    }
 }
 
 /// Why a decision cannot be trusted. `is_misdescribed` says that its cells Payment and Items are not those that

@@ -11,7 +11,7 @@ mod version1;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use ksum::internal::{ListStyle, MessageKind, listed};
+use ksum::internal::{ListStyle, MessageKind, listed, quoted};
 use ksum::{Error, Message, Setting, message};
 
 use self::carry::{EarlierRun, is_counted};
@@ -27,7 +27,7 @@ use super::settle::{Settlement, settle};
 use super::tables::{Tables, sha256};
 use super::workbook::{
     Key, LEFT_OVER_SHEETS, PAYER_COLUMNS, PAYERS_SHEET, REVIEW_SHEET, ReviewColumn, RowState, SavedSheet,
-    SavedWorkbook, Snapshot, key_column,
+    SavedWorkbook, Snapshot, foreign_sheets, key_column,
 };
 
 impl ReconcileRequest {
@@ -53,6 +53,16 @@ impl ReconcileRequest {
             );
             return Err(message.into());
         }
+        if self.carry && !self.books && snapshot.as_ref().is_some_and(|it| it.0[ITEMS].is_book) {
+            let books = Setting::on("books");
+            let message = message!(
+                MissingOption,
+                "{} compares two books, and the rows that it left in the second are carried only with {}",
+                name,
+                books
+            );
+            return Err(message.into());
+        }
         let mut kept = Kept {
             file: name.into(),
             sha256: sha256(bytes),
@@ -60,6 +70,14 @@ impl ReconcileRequest {
             payers: read_payers(workbook)?,
             ..Kept::default()
         };
+        let foreign = foreign_sheets(workbook)?;
+        if !foreign.is_empty() {
+            let names = listed(foreign.iter().map(|name| quoted(name)), ListStyle::Prose);
+            let text =
+                format!("{name}: decisions count only on the sheet Review, and nothing is kept of {names}");
+            kept.notes.push(Message::of(MessageKind::LapsedDecision, text));
+            kept.has_lapsed = true;
+        }
         let placed = if snapshot.is_some() || lines.iter().any(|line| line.key.starts_with(Key::VERSION)) {
             let mut lines = lines::interpret(&sheet, &lines, snapshot.as_ref())?;
             check_sides(&sheet, &lines)?;
@@ -127,11 +145,14 @@ impl ReconcileRequest {
     }
 }
 
-/// Whether a person has written anything in this workbook that a later run would keep. One that cannot be read
+/// Whether a person has written anything in this workbook, as far as one can tell. One that cannot be read
 /// for its password or its damage may hold anything.
 pub(super) fn holds_review(name: &str, bytes: &[u8]) -> bool {
     let workbook = SavedWorkbook { name, bytes };
     let read = || -> Result<bool, Error> {
+        if !foreign_sheets(workbook)?.is_empty() {
+            return Ok(true);
+        }
         let Some(sheet) = workbook.sheet(REVIEW_SHEET, &ReviewColumn::Accept.name())? else {
             return Ok(false);
         };

@@ -28,6 +28,15 @@ use super::rows::Rows;
 use super::tables::Tables;
 use crate::read::{OutputFormat, TableWriter};
 
+/// The sheets that a person has added, copied or renamed.
+pub(super) fn foreign_sheets(workbook: SavedWorkbook) -> Result<Vec<String>, Error> {
+    let own =
+        [["Summary", "Matches"], [REVIEW_SHEET, PAYERS_SHEET], LEFT_OVER_SHEETS, snapshot::SHEETS].concat();
+    let mut names = workbook.sheet_names()?;
+    names.retain(|name| !own.iter().any(|own| own.eq_ignore_ascii_case(name)));
+    Ok(names)
+}
+
 impl Report {
     /// Writes the result for the `tables` that it came from. `command` is how it was asked for, and `notes`
     /// are [`Report::notes`] in the front end's words. A CSV file gets one line for each row of the input.

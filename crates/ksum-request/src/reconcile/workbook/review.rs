@@ -86,7 +86,7 @@ impl ReviewColumn {
     fn heading(self) -> Heading {
         let heading = Heading::new(self.name());
         match self {
-            ReviewColumn::Accept => heading.choices(["yes", "part", "no"]),
+            ReviewColumn::Accept => heading.choices(["yes", "part", "no"]).wrapped(10),
             ReviewColumn::Amount | ReviewColumn::Deduction => heading.money(),
             ReviewColumn::Party => heading.wrapped(20),
             ReviewColumn::Payment | ReviewColumn::Items => heading.wrapped(28),

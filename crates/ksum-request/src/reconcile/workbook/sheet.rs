@@ -37,7 +37,12 @@ impl SavedWorkbook<'_> {
         Ok(Some(SavedSheet { headings: table.column_names().to_vec(), table, start: 0 }))
     }
 
-    /// The same, with the first row that has `heading` as its header.
+    /// The names of its sheets. A file that is no workbook has none.
+    pub fn sheet_names(&self) -> Result<Vec<String>, Error> {
+        Ok(self.plain_sheet("1")?.map(|sheet| sheet.table.sheet_names().to_vec()).unwrap_or_default())
+    }
+
+    /// Like [`SavedWorkbook::plain_sheet`], with the first row that has `heading` as its header.
     pub fn sheet(&self, name: &str, heading: &str) -> Result<Option<SavedSheet>, Error> {
         let Some(mut sheet) = self.plain_sheet(name)? else { return Ok(None) };
         if sheet.column(heading).is_none() {

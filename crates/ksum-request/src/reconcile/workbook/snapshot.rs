@@ -19,11 +19,12 @@ use crate::reconcile::report::Report;
 use crate::reconcile::rows::plain_text;
 use crate::reconcile::settle::Entries;
 
-const SHEETS: [&str; 2] = ["ksum payments", "ksum items"];
+pub(super) const SHEETS: [&str; 2] = ["ksum payments", "ksum items"];
 /// [`RECONCILED`] and [`ORIGIN`] follow, and then the file's own columns, each headed by its roles, a colon and its name.
 const COLUMNS: [&str; 5] = ["Row v2", "Fingerprint", "State", "Match", "Amount"];
-/// The heading of the amounts as they were reconciled, before their currency if that is known.
+/// The heading of the amounts as they were reconciled. [`AS_BOOKS`] and their currency may follow.
 const RECONCILED: &str = "Reconciled";
+const AS_BOOKS: &str = " as books";
 /// The heading of the rows' origins, before the name of the file that the other rows come from.
 const ORIGIN: &str = "Origin, if not ";
 /// The names of [`Role::ALL`].
@@ -39,6 +40,8 @@ pub(in crate::reconcile) struct Snapshot(pub [EarlierTable; 2]);
 pub(in crate::reconcile) struct EarlierTable {
     pub file: String,
     pub currency: Option<Currency>,
+    /// Whether it was one of two sets of books.
+    pub is_book: bool,
     pub names: Vec<String>,
     /// The column of each of [`Role::ALL`].
     roles: [Option<usize>; 4],
@@ -78,7 +81,8 @@ pub(super) fn write<W: Write>(
     let Some(rows) = &lookup.rows[side] else { return Ok(()) };
     let mut headings = Vec::from(COLUMNS.map(Heading::new));
     let currency = rows.table.currency().map(|currency| format!(" {currency}")).unwrap_or_default();
-    headings.push(Heading::new(format!("{RECONCILED}{currency}")));
+    let books = if report.books { AS_BOOKS } else { "" };
+    headings.push(Heading::new(format!("{RECONCILED}{books}{currency}")));
     headings.push(Heading::new(format!("{ORIGIN}{}", rows.table.name())));
     for column in rows.columns() {
         let has_role = |role: Role| role.column(lookup.columns.side(side)) == Some(column);
@@ -192,8 +196,10 @@ impl EarlierTable {
             return None;
         }
         let file = origin.strip_prefix(ORIGIN.trim_end())?.trim_start().into();
-        let currency = Currency::parse(reconciled.strip_prefix(RECONCILED)?.trim_start());
-        let mut table = EarlierTable { file, currency, ..EarlierTable::default() };
+        let reconciled = reconciled.strip_prefix(RECONCILED)?;
+        let is_book = reconciled.starts_with(AS_BOOKS);
+        let currency = Currency::parse(reconciled.trim_start_matches(AS_BOOKS).trim_start());
+        let mut table = EarlierTable { file, currency, is_book, ..EarlierTable::default() };
         for (column, heading) in own.iter().enumerate() {
             let (roles, name) = heading.split_once(':')?;
             for role in roles.split_whitespace() {

@@ -127,6 +127,24 @@ fn differences_are_written_off_or_left_open() {
 }
 
 #[test]
+fn no_more_is_written_off_than_the_line_shows() {
+    let mut book = first_run(SHORT).book();
+    book.write("3", "3, 4", "Deduction", "10");
+    book.write("3", "3, 4", "Accept", "yes");
+    let run = keeping(&book, SHORT);
+    assert!(run.accepted().is_empty());
+    assert_eq!(run.gap(&[3], &[3, 4]).unwrap(), "417.40");
+}
+
+#[test]
+fn a_copy_of_the_review_sheet_is_not_passed_over_in_silence() {
+    let mut book = first_run(SHORT).book();
+    let copy = book.sheet("Review").clone();
+    book.0.push(("Review (2)".into(), copy));
+    keeping(&book, SHORT).assert_note("nothing is kept of \"Review (2)\"");
+}
+
+#[test]
 fn the_item_that_is_typed_last_stays_open() {
     let mut book = first_run(FILES).book();
     book.enter("4", "7, 4", "part");

@@ -119,6 +119,9 @@ fn two_books_carry_both_sides_and_the_rest_of_a_part_payment() {
         ],
         Some(&book),
     );
+    february.assert_note("its rest was carried (b.csv, row 6)");
+    let files = ["Date,Amount\n2026-03-02,1.10\n", "Date,Amount\n2026-03-02,2.20\n"];
+    assert!(failure(try_run(json!({"carry": true}), &files, Some(&book))).contains("only with <books>"));
     let report = &february.report;
     assert_eq!((&report.carried.payments[..], &report.carried.items[..]), (&[4][..], &[5, 6][..]));
     assert_eq!(

@@ -30,7 +30,8 @@ fn a_workbook_is_kept_if_replacing_it_would_lose_what_a_person_wrote() {
     let run = first_run(FILES);
     assert!(!is_copied(&run.book().save(), &run, false) && !is_copied(b"no workbook", &run, false));
     assert!(is_copied(VERSION_1, &run, false));
-    let edits: [fn(&mut Book); 6] = [
+    let edits: [fn(&mut Book); 7] = [
+        |book| book.0[2].0 = "Review March".into(),
         |book| book.write("4", "6", "Accept", "no"),
         |book| book.write("4", "6", "Accept", "perhaps"),
         |book| book.write("4", "6", "Comment", "asked"),
