@@ -77,6 +77,13 @@ impl ReconcileRequest {
             Some(_) if self.books => compare_books(&payments, &items, &options, progress)?,
             Some(_) => apply_payments(&payments, &items, &options, progress)?,
         };
+        // Carried rows are older than their file, and would make the files look swapped.
+        for (side, table) in cells.iter_mut().enumerate() {
+            if let (Some(table), Some(kept)) = (table, &tables.kept) {
+                let own_rows = table.len() - kept.carried[side].len();
+                table.days[own_rows..].fill(None);
+            }
+        }
         if let [Some(payments), Some(items)] = &cells {
             let are_signs_forced = is_reversed != seem_opposite;
             notes.extend(
