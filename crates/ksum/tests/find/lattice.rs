@@ -135,6 +135,18 @@ fn a_wide_knapsack_gets_its_only_match_or_a_proof_of_none() {
 }
 
 #[test]
+fn an_exact_match_answers_a_search_for_a_near_one_that_is_hopeless() {
+    let values = wide(90, 360, 1);
+    let rows = every_other(90);
+    let options = FindOptions::new().target(total(&values, &rows));
+    let values = numbers(&values);
+    let near = searcher().find(&values, &options.clone().tolerance(1)).unwrap();
+    assert!(near.warning.is_some() && near.smallest.is_none() && near.unique.is_none());
+    assert_eq!(near.solution.unwrap().indices, rows);
+    assert_eq!(searcher().nearest(&values, &options).unwrap().solution.unwrap().indices, rows);
+}
+
+#[test]
 fn quantities_of_wide_values_are_recovered() {
     let values = wide(40, 300, 2);
     let rows: Vec<usize> = (0..40).flat_map(|row| std::iter::repeat_n(row, row * 7 % 10)).collect();

@@ -1,6 +1,6 @@
 //! One match: the smallest, exact if it can be, and whether it is the only one.
 
-use super::setup::{ending, with_scheduler};
+use super::setup::{ending, is_refusal, with_scheduler};
 use super::smallest::{SmallestMatch, unproved_size};
 use crate::error::Error;
 use crate::find::execute::Context;
@@ -14,7 +14,7 @@ pub(crate) fn first(context: &Context, question: &Question) -> Result<FindResult
     let outcome = with_scheduler(context, question, |scheduler, sums| {
         let reduced = scheduler.reduced;
         let mut smallest = SmallestMatch::default();
-        let outcome = search_one(scheduler, sums, &mut smallest);
+        let outcome = search_one(scheduler, question, sums, &mut smallest);
         if smallest.is_proved() {
             result.smallest = Some(true);
         }
@@ -40,7 +40,12 @@ pub(crate) fn first(context: &Context, question: &Question) -> Result<FindResult
     Ok(FindResult { complete, stop, ..result })
 }
 
-fn search_one(scheduler: &mut Scheduler, sums: &Sums, smallest: &mut SmallestMatch) -> Flow {
+fn search_one(
+    scheduler: &mut Scheduler,
+    question: &Question,
+    sums: &Sums,
+    smallest: &mut SmallestMatch,
+) -> Flow {
     let sizes = &scheduler.reduced.sizes;
     let any = scheduler.context.options.any;
     if scheduler.can_only_guess() {
@@ -55,7 +60,14 @@ fn search_one(scheduler: &mut Scheduler, sums: &Sums, smallest: &mut SmallestMat
     smallest.is_thorough =
         !any && sizes.start() == sizes.end() && scheduler.outlook(sums, Goal::Smallest) <= SHORT_SEARCH;
     let goal = if any { Goal::Any } else { Goal::Smallest };
-    smallest.search(scheduler, sums, *sizes.end(), goal.into())
+    let outcome = smallest.search(scheduler, sums, *sizes.end(), goal.into());
+    if smallest.picks.is_none() && outcome.as_ref().is_err_and(is_refusal) && question.exact_sums() != *sums {
+        scheduler.guess_rare(&question.exact_sums(), &mut first_into(&mut smallest.picks))?;
+        if any && smallest.picks.is_some() {
+            return Ok(());
+        }
+    }
+    outcome
 }
 
 /// A match of the same size that meets the target itself, if `near` does not and one is quickly found.

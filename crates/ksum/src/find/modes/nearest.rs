@@ -196,6 +196,13 @@ impl<'a> NearestSearch<'a> {
         match self.narrow(scheduler, tolerance) {
             Err(halt) if is_refusal(&halt) => {
                 self.improve(scheduler, LAST_IMPROVER_WORK)?;
+                let mut exact = None;
+                if !self.is_nearest(reduced) {
+                    scheduler.guess_rare(&self.target.within(&Integer::ZERO), &mut first_into(&mut exact))?;
+                }
+                if let Some(picks) = exact {
+                    self.offer(reduced, &picks);
+                }
                 if !self.is_nearest(reduced) {
                     return Err(halt);
                 }

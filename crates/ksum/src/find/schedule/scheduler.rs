@@ -252,13 +252,23 @@ impl<'a> Scheduler<'a> {
     /// Hands `collect` matches from one run of the best heuristic. Returns whether there is one that is worth
     /// running. It proves nothing.
     pub(crate) fn guess(&mut self, sums: &Sums, collect: Collect) -> Flow<bool> {
+        self.guess_with(sums, false, collect)
+    }
+
+    /// The same with a heuristic for rare matches. These take only an exact target, so a search with a
+    /// tolerance that is refused can still be answered by one.
+    pub(crate) fn guess_rare(&mut self, exact: &Sums, collect: Collect) -> Flow<bool> {
+        self.guess_with(exact, true, collect)
+    }
+
+    fn guess_with(&mut self, sums: &Sums, are_rare: bool, collect: Collect) -> Flow<bool> {
         let Some(query) = self.reduced.query(sums) else { return Ok(false) };
         let Some(sizes) = query.trimmed(self.reduced.sizes.clone()) else { return Ok(false) };
         let guesser = self.guesser(&query, Goal::Any);
         let work_before = self.context.work_done();
         let own_budget = WorkBudget::new(&guesser.planner, self.context.time_limit.is_none(), f64::INFINITY);
         let budget = self.fixed_budget.as_ref().unwrap_or(&own_budget);
-        let Some((method, cost)) = guesser.cheapest(&sizes, false) else { return Ok(false) };
+        let Some((method, cost)) = guesser.cheapest(&sizes, are_rare) else { return Ok(false) };
         let Some(work) = budget.guess(cost, f64::INFINITY, false) else { return Ok(false) };
         self.context.begin(self.reduced.callers_sizes(&sizes));
         self.context.commit(cost, 0.0);

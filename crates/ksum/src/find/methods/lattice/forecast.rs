@@ -34,6 +34,11 @@ const PRUNED_WORK: f64 = 100.0;
 /// So many solutions divide that work by their number to this power.
 const SOLUTIONS_POWER: f64 = 0.7;
 
+/// With more unknowns, a proof may need further tours before its rounding errors are small enough, or fail. It
+/// is then taken to cost this many times as much, so that the heuristic goes first. Guesses.
+const EASY_CERTIFICATE: usize = 180;
+const HARD_CERTIFICATE_FACTOR: f64 = 5.0;
+
 /// Solutions are *many* if their number has more bits. Fixing unknowns must leave that many. A guess.
 const MANY_SOLUTIONS: f64 = 3.0;
 /// Among many solutions, the forecast is too rough to compete with heuristics that need less. A guess.
@@ -124,7 +129,8 @@ impl Outline {
     }
 
     pub(super) fn complete_work(&self) -> f64 {
-        self.keeping(self.unknowns).complete_work()
+        let work = self.keeping(self.unknowns).complete_work();
+        if self.unknowns > EASY_CERTIFICATE { HARD_CERTIFICATE_FACTOR * work } else { work }
     }
 
     /// The work until the first solution, if there is one.
