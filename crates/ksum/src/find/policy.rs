@@ -86,6 +86,9 @@ pub(crate) const HEURISTIC_FACTOR: f64 = 10.0;
 /// The least that a heuristic gets before a refusal. On values that share powers of two its estimate is far too
 /// low: without this, about one such search in ten was refused though a match came within 0.3 s.
 pub(crate) const LEAST_LAST_HEURISTIC_WORK: f64 = SECOND;
+/// Before a refusal, a heuristic for rare matches gets this many times its usual work, as its time is largely
+/// luck. A guess.
+pub(crate) const LAST_RARE_MATCH_FACTOR: f64 = 5.0;
 /// The most that a heuristic gets before a refusal. A promise.
 pub(crate) const MOST_HEURISTIC_WORK: f64 = 20.0 * SECOND;
 /// Once there is a match, what heuristics may spend on finding a smaller one. A guess.

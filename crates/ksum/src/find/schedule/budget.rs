@@ -4,9 +4,10 @@ use super::planner::{Goal, Planner};
 use crate::find::execute::OverrunLimits;
 use crate::find::methods::Walk;
 use crate::find::policy::{
-    ESTIMATE_MARGIN, HEURISTIC_FACTOR, HOPELESS, HOPELESS_TRIAL_WORK, LEAST_LAST_HEURISTIC_WORK,
-    LONGEST_WAIT_FOR_A_MATCH, MOST_HEURISTIC_WORK, OVERRUN_FACTOR, SIZE_PROOF_WORK, SMALL_SIZES_WORK,
-    SMALLER_MATCH_WORK, TRIAL_SHARE, WAITS_BEFORE_REFUSAL, WAITS_FOR_A_REFUTATION, WORK_BEFORE_LATE_REFUSAL,
+    ESTIMATE_MARGIN, HEURISTIC_FACTOR, HOPELESS, HOPELESS_TRIAL_WORK, LAST_RARE_MATCH_FACTOR,
+    LEAST_LAST_HEURISTIC_WORK, LONGEST_WAIT_FOR_A_MATCH, MOST_HEURISTIC_WORK, OVERRUN_FACTOR,
+    SIZE_PROOF_WORK, SMALL_SIZES_WORK, SMALLER_MATCH_WORK, TRIAL_SHARE, WAITS_BEFORE_REFUSAL,
+    WAITS_FOR_A_REFUTATION, WORK_BEFORE_LATE_REFUSAL,
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -145,9 +146,12 @@ impl WorkBudget {
 
     /// A heuristic's `budget` where no exhaustive stage will follow. On structured values its estimate can be
     /// far too low, and giving up early would turn a short search into a refusal.
-    pub(super) fn as_last_resort(&self, budget: f64) -> f64 {
+    pub(super) fn as_last_resort(&self, budget: f64, finds_rare_matches: bool) -> f64 {
         if self.is_fixed() || self.for_improvement.is_some() {
             budget
+        } else if finds_rare_matches {
+            let longer = LAST_RARE_MATCH_FACTOR * budget.max(LEAST_LAST_HEURISTIC_WORK);
+            budget.max(longer.min(MOST_HEURISTIC_WORK))
         } else {
             budget.max(LEAST_LAST_HEURISTIC_WORK)
         }

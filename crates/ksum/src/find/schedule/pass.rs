@@ -219,7 +219,7 @@ impl Pass<'_, '_> {
             let skips_sizes = Some(&largest) != largest_sizes.last();
             let Some(mut budget) = self.budget.guess(estimate, rival, skips_sizes) else { continue };
             if !affordable || cost > HOPELESS {
-                budget = self.budget.as_last_resort(budget);
+                budget = self.budget.as_last_resort(budget, method.finds_rare_matches());
             }
             // A time limit is better spent on more attempts than on a hopeless stage.
             if affordable && cost > HOPELESS && method.finds_rare_matches() && !self.guesses.has_match() {

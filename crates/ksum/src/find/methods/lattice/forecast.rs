@@ -41,6 +41,8 @@ const HARD_CERTIFICATE_FACTOR: f64 = 5.0;
 
 /// Solutions are *many* if their number has more bits. Fixing unknowns must leave that many. A guess.
 const MANY_SOLUTIONS: f64 = 3.0;
+/// Fixing must cut the forecast to this share, as it may leave no solution. A guess.
+const FIXING_GAIN: f64 = 0.5;
 /// Among many solutions, the forecast is too rough to compete with heuristics that need less. A guess.
 const LEAST_WORK_AMONG_MANY: f64 = 100.0 * MILLISECOND;
 
@@ -140,12 +142,13 @@ impl Outline {
         if forecast.solutions > MANY_SOLUTIONS { work.max(LEAST_WORK_AMONG_MANY) } else { work }
     }
 
-    /// The fewest that still leave many solutions if the others are fixed at random, unless all are easier.
+    /// The fewest that still leave many solutions if the others are fixed at random, unless that gains little.
     pub(super) fn unknowns_to_keep(&self) -> usize {
         let fewest =
             (self.equations + 1..self.unknowns).find(|&kept| self.keeping(kept).solutions > MANY_SOLUTIONS);
+        let whole = self.keeping(self.unknowns).first_work();
         match fewest {
-            Some(kept) if self.keeping(kept).first_work() < self.keeping(self.unknowns).first_work() => kept,
+            Some(kept) if self.keeping(kept).first_work() < FIXING_GAIN * whole => kept,
             _ => self.unknowns,
         }
     }

@@ -34,6 +34,8 @@ use crate::find::model::cost::MILLISECOND;
 use crate::find::model::{Flow, Halt};
 use crate::find::policy::{HOPELESS, OVERRUN_FACTOR};
 
+/// Shorter searches are left to methods whose estimates do not depend on the values being random. A guess.
+const LEAST_COST: f64 = 10.0 * MILLISECOND;
 /// A complete search that is shorter than this goes ahead, whatever its forecast was. A guess.
 const WORTH_REPLANNING: f64 = 10.0 * MILLISECOND;
 /// A complete search is split into about one task for so much work, up to so many. Guesses.
@@ -67,7 +69,7 @@ impl Exhaustive for Lattice {
             return Vec::new();
         }
         let Some(outline) = Outline::new(task.query, &task.sizes, task.memory) else { return Vec::new() };
-        let cost = outline.complete_work() * task.query.correction();
+        let cost = outline.complete_work().max(LEAST_COST) * task.query.correction();
         if !cost.is_finite() {
             return Vec::new();
         }
