@@ -139,6 +139,12 @@ fn is_markup(start: &str) -> bool {
         return false;
     };
     let lines = start.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty());
+    // A table's first heading may hold markup, but then a separator follows it.
+    if let Some((_, rest)) = lines.clone().next().and_then(|line| line.rsplit_once('>'))
+        && rest.starts_with([',', ';', '\t', '|'])
+    {
+        return false;
+    }
     let has_only_tags = lines.take(2).all(|line| line.starts_with('<'));
     first_tag.contains("xmlns") || (has_only_tags && (start.contains("</") || start.contains("/>")))
 }

@@ -220,6 +220,7 @@ fn markup_is_refused_without_a_declaration() {
     crate::flags::check(&[
         ("", "<Rows>\n <Row>\n  <Amount>5</Amount>\n </Row>\n</Rows>", "", "XML"),
         ("", "\n<rows><row amount=\"5\"/></rows>", "", "XML"),
+        ("", "<b>Name</b>,Amount\n<b>a</b>,5\nb,7", "5 7", ""),
         ("", "<!-- 2 rows -->\n<a>5</a>", "", "XML"),
         ("", "<OFX>\n<TRNAMT>5", "", "OFX"),
         ("", "<NAME>\t<AMOUNT>\na\t5\n<b>c</b>\t6", "5 6", ""),
