@@ -298,7 +298,11 @@ def reconcile(
 def _decision(keyword: str, decided: Decided) -> dict[str, Any]:
     """The decision as the native request takes it, with the gap that the caller saw."""
     decision: dict[str, Any] = {"accept": keyword != "reject", "part": keyword == "part"}
-    if hasattr(decided, "payments") and hasattr(decided, "items"):
+    if (
+        not isinstance(decided, tuple)
+        and hasattr(decided, "payments")
+        and hasattr(decided, "items")
+    ):
         payments, items = decided.payments, decided.items
     elif isinstance(decided, tuple | list) and len(decided) == 2:
         payments, items = decided

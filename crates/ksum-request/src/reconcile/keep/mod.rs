@@ -46,7 +46,7 @@ impl ReconcileRequest {
             let carry = Setting::named("carry");
             let message = message!(
                 NotAResult,
-                "{} lacks the hidden sheets that {} needs, as do the workbooks of ksum 0.2; first keep it in a run on \
+                "{} lacks the hidden sheets that {} needs, as do workbooks from before ksum 0.3; first keep it in a run on \
                  the files that it was made from, and carry from that run's workbook",
                 name,
                 carry

@@ -1,4 +1,4 @@
-//! Reads the Review sheet of ksum 0.2, whose keys are of version 1: `v1 3f2a… / 9c41… 77b0…`.
+//! Reads the Review sheet from before ksum 0.3, whose keys are of version 1: `v1 3f2a… / 9c41… 77b0…`.
 //!
 //! Such a key has a hash of each row's filled cells, so a credit and a debit of one amount share a hash, and the
 //! line's Amount must pick between them. It has no row numbers, and its workbook has no snapshot. So a key is tied

@@ -124,7 +124,7 @@ impl Run {
 
 pub const BANK: &str = include_str!("../../fixtures/review-1/bank.csv");
 pub const INVOICES: &str = include_str!("../../fixtures/review-1/invoices.csv");
-/// Written by ksum 0.2 from those files with `--fee 15`, and given four decisions in a spreadsheet library.
+/// Written by the second release from those files with `--fee 15`, and given four decisions in a spreadsheet library.
 pub const VERSION_1: &[u8] = include_bytes!("../../fixtures/review-1/reviewed.xlsx");
 
 /// A workbook of each version, with decisions.

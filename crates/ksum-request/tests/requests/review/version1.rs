@@ -1,4 +1,4 @@
-//! The workbooks of ksum 0.2. The fixture accepts 2=3, 4=6 and, with a fee, 5=9. It rejects 4=4+5.
+//! The workbooks from before ksum 0.3. The fixture accepts 2=3, 4=6 and, with a fee, 5=9. It rejects 4=4+5.
 
 use serde_json::json;
 
