@@ -11,7 +11,7 @@ use std::sync::OnceLock;
 use ksum::internal::MessageKind;
 use ksum::{Message, Number};
 
-use crate::amount::{AmountList, Currency, fifteen_digits, has_digit};
+use crate::amount::{AmountList, Currency, fifteen_digits};
 use crate::date::Date;
 use crate::entries::{
     AmountColumns, AmountStyle, Body, CellReader, ColumnKind, DateReader, Entries, UNNAMED, group_headings,
@@ -275,14 +275,14 @@ impl Table {
         read().map_err(|error| error.in_file(self.name()))
     }
 
-    /// Like [`Table::dates`], but a cell with no digit, such as `Pending`, has no date. Also gives the numbers
+    /// Like [`Table::dates`], but a cell such as `Pending` or `00.00.0000` has no date. Also gives the numbers
     /// of the rows with such a cell.
     #[doc(hidden)]
     pub fn dates_or_words(&self, column: usize) -> Result<(Vec<Option<Date>>, Vec<u64>), Error> {
         let mut rows_with_words = Vec::new();
         let dates = self.date_reader(column).and_then(|reader| {
             self.convert(column, |row, cell| {
-                if cell.kind == CellKind::Text && !has_digit(cell.text) {
+                if cell.kind == CellKind::Text && !cell.text.contains(|it| matches!(it, '1'..='9')) {
                     rows_with_words.push(row);
                     return Ok(None);
                 }

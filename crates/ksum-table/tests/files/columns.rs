@@ -186,12 +186,19 @@ fn a_word_in_place_of_a_date_can_be_allowed() {
 }
 
 #[test]
+fn a_date_of_zeros_is_no_date() {
+    let table = table("", "Date,Amount\n00.00.0000,5\n31.03.2026,6\n01.04.2026,7");
+    assert_eq!(table.dates_or_words(0).unwrap().1, [2]);
+}
+
+#[test]
 fn the_currency_is_that_of_the_chosen_amounts() {
     let house = "Betrag in Belegwährung;Währung;Betrag in Hauswährung;Hauswährung\n2,00;USD;1,80;EUR\n3,00;USD;2,70;EUR";
     for (flags, file, currency) in [
         ("", "Amount\n$5\n6", Some("$")),
         ("", "Amount (CAD)\n$5\n$6", Some("CAD")),
         ("--where Currency=gbp", "Amount,Currency\n5,EUR\n6,GBP", Some("GBP")),
+        ("", "Amount,Currency\n5,US Dollar\n6,US Dollar", Some("US Dollar")),
         ("--column 1", house, Some("USD")),
         ("--column 3", house, Some("EUR")),
         ("", "Amount\n5%\n6%", None),
