@@ -21,6 +21,7 @@ __all__ = [
     "Proof",
     "Reals",
     "Reconciled",
+    "check_output",
     "check_search",
     "check_tolerance",
     "decide",

@@ -298,6 +298,8 @@ def reconcile(
 def _decision(keyword: str, decided: Decided) -> dict[str, Any]:
     """The decision as the native request takes it, with the gap that the caller saw."""
     decision: dict[str, Any] = {"accept": keyword != "reject", "part": keyword == "part"}
+    payments: int | Iterable[int]
+    items: int | Iterable[int]
     if (
         not isinstance(decided, tuple)
         and hasattr(decided, "payments")

@@ -94,8 +94,8 @@ fn public_data_invoices_give_a_smallest_match_that_is_not_unique() {
 #[ignore = "needs the public data"]
 fn public_data_bank_export_has_its_debits_and_credits() {
     const FILE: &str = "bank-boi-debit-credit.csv";
-    find_in_public_data(FILE, "").assert_error("3 \"Debit\", 4 \"Credit\"");
     let listed = values(&find_in_public_data(FILE, &format!("--debit debit --credit credit {LIST_VALUES}")));
+    assert_eq!(values(&find_in_public_data(FILE, LIST_VALUES)), listed);
     let (debits, credits): (Vec<Number>, Vec<Number>) =
         listed.iter().map(|value| value.parse().unwrap()).partition(|value| *value < Number::ZERO);
     let summary = |values: &[Number]| (values.len(), values.iter().sum::<Number>().to_string());
